@@ -3,3 +3,4 @@
 
 Point[] outline  # a polygon's corners, a line's two ends, or a circle's centre
 float64 radius_m  # round the outline [m]
+Hours[] hours  # within the closure's times; none for all of them

@@ -3,3 +3,4 @@
 
 Place[] outline  # a polygon's corners, a line's two ends, or a circle's centre
 float64 radius_m  # round the outline [m]
+Hours[] hours  # within the restriction's times; none for all of them

@@ -5,10 +5,10 @@ import math
 
 import pytest
 import shapely
+from support.scenarios import scenario
 
-from uav_auction.airspace.geometry.plane import Plane
-from uav_auction.airspace.zones.areas import read_areas, shape_of
-from uav_auction.formats.parsing.problems import InputWarning
+from uav_auction.airspace.zones.areas import shape_of
+from uav_auction.airspace.zones.closing import read_areas
 from uav_auction.model.closure import MOST_CORNERS
 from uav_auction.model.errors import InputError
 from uav_auction.model.geometry import Frame, Point
@@ -30,7 +30,7 @@ def closed(tmp_path):
         ]
         path = tmp_path / "zones.geojson"
         path.write_text(json.dumps({"type": "FeatureCollection", "features": features}))
-        areas = read_areas(path, Plane(frame), [Point(0, 0)], radius_m)
+        areas = read_areas(path, scenario([], [], frame=frame), [Point(0, 0)], 0, radius_m).areas
         assert sum(len(area.outline) for area in areas) <= MOST_CORNERS
         return shapely.union_all([shape_of(area) for area in areas])
 
@@ -59,11 +59,10 @@ def test_a_radius_widens_polygons_and_gives_points_and_lines_their_size(closed):
     assert given.buffer(208).covers(shape)
 
 
-def test_degrees_come_onto_the_plane_and_a_zones_own_times_are_not_lost_in_silence(closed):
-    frame, hours = Frame(45.07, 7.68), {"startDateTime": "2026-05-04T09:00Z"}
+def test_degrees_come_onto_the_plane(closed):
+    frame = Frame(45.07, 7.68)
     ring = [frame.to_lat_lon(Point(*at))[::-1] for at in SQUARE.exterior.coords]
-    with pytest.warns(InputWarning, match="--from and --until"):
-        shape = closed([shapely.Polygon(ring)], frame=frame, **hours)
+    shape = closed([shapely.Polygon(ring)], frame=frame)
     assert shape.covers(SQUARE)
     assert SQUARE.buffer(3).covers(shape)
 
@@ -71,7 +70,7 @@ def test_degrees_come_onto_the_plane_and_a_zones_own_times_are_not_lost_in_silen
 @pytest.mark.parametrize(
     ("shapes", "cause"),
     [
-        ([SQUARE, shapely.Point(3000, 0)], "'mast' has no size; give a --radius"),
+        ([SQUARE, shapely.Point(3000, 0)], "'mast' has no size; give a radius"),
         ([SQUARE, None], "'mast' has no geometry"),
         ([shapely.box(2e5, 0, 3e5, 900)], "no zone within 100 km"),
         ([shapely.box(40 * n, 0, 40 * n + 9, 9) for n in range(700)], "700 areas have over 2,000"),

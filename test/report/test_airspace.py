@@ -5,7 +5,9 @@ import math
 from dataclasses import replace
 
 import pytest
-from support.browsing import click_at, colours, facts, picture, seek, spot, texts
+import shapely
+from support.browsing import click_at, colours, facts, picture, seek, spot, texts, until
+from support.maps import feature, write_features
 from support.reported import flight, given
 from support.rig import C, Rig
 from support.scenarios import scenario, station, task, uav
@@ -107,3 +109,30 @@ def test_an_operator_draws_a_closure_sees_who_has_not_confirmed_and_reopens_it(s
     rig.run_to(410)
     page.locator("#closures button").wait_for(state="detached")
     assert rig.world.hosts[C].agent.restrictions.zones == {}
+
+
+def test_an_operator_loads_a_zone_file_whose_zones_keep_their_hours(serve, visit, tmp_path):
+    def zone(x_m, begin, end, **more):
+        hours = {"timeBegin": f"2026-05-04T{begin}Z", "timeEnd": f"2026-05-04T{end}Z"}
+        return feature(shapely.box(x_m, 300, x_m + 700, 1200), **hours, **more)
+
+    high = zone(0, "14:00", "18:00", name="<b>airway", lower_m=900)
+    zones = zone(1800, "15:00", "15:30"), zone(500, "13:00", "14:30"), high
+    day = scenario(FLEET, [], start="2026-05-04 14:00 UTC")
+    dashboard = serve(day, rig := Rig(day), operable=True)
+    rig.run_to(60)
+    page = visit(dashboard.url)
+    page.click("#new-closure")
+    (letter := tmp_path / "letter.txt").write_text("Dear operator")
+    page.set_input_files("[name=zone_file]", letter)
+    page.click("#order-send")
+    page.locator("#reply.bad", has_text="this format is not read").wait_for()
+    page.set_input_files("[name=zone_file]", write_features(tmp_path / "events.json", *zones))
+    page.click("#order-send")
+    page.locator("#reply.good", has_text="<b>airway: passed over").wait_for()
+    rig.run_to(70)
+    page.locator("#card dd", has_text="14:01 to 14:30, 15:00 to 15:30").wait_for()
+    until(page, "app.time_s >= 60")
+    assert [is_barred(page, at) for at in ((650, 450), (1950, 450))] == [True, False]
+    page.click("#new-closure")
+    assert page.locator("[name=outline]").is_editable()

@@ -92,8 +92,7 @@ class RigFleet:
         return EventPage(agent.fleet.run, agent.bulletin.latest, tuple(events))
 
     def status(self):
-        day = self.policy.scenario
-        return FleetState(day.name, self.stepped_s, 0, view_of(self.coordinator), day.start)
+        return FleetState.of(self.policy.scenario, self.stepped_s, 0, view_of(self.coordinator))
 
     def amend(self, task, **changes):
         order = replace(Order(task, Place(), Place(), 0.0), **changes)

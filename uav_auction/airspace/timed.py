@@ -74,7 +74,8 @@ class TimedAirspace(ZonesInTime):
         self._scenario, self._closures, self._week = scenario, closures, week
         self._all_day = all_day or open_airspace(scenario)
         self._periods: tuple[tuple[Period, ...], ...] = ()
-        self._spans: list[list[Span]] = [[(each.from_s, each.until_s)] for each in closures]
+        self._closed = [part for closure in closures for part in closure.parts()]
+        self._spans: list[list[Span]] = [list(part.spans_s) for part in self._closed]
         if (calendar := Calendar.of(scenario)) and (zones := _zones_of(self._all_day)):
             self._periods, until_s = zones.periods, (week + 2) * WEEK_S
             until_s = max(until_s, calendar.until_s if calendar.until_s < math.inf else 0.0)
@@ -89,13 +90,11 @@ class TimedAirspace(ZonesInTime):
         self.open.timed = self if self.groups else None
 
     def bans(self, points: Sequence[Point]) -> list[Ban]:
-        zones, names = self._zones, [each.name for each in self._closures]
+        keys = [*((part.name, part.spans_s) for part in self._closed), *self._periods]
         bans = []
-        for zone, way_out_m in zones.entered(points):
-            if zone.during_s or zone.periods in self._periods:
-                closed = zone.during_s is not None
-                group = names.index(zone.name) if closed else len(names)
-                group += 0 if closed else self._periods.index(zone.periods)
+        for zone, way_out_m in self._zones.entered(points):
+            if (key := (zone.name, zone.spans_s) if zone.spans_s else zone.periods) in keys:
+                group = keys.index(key)
                 bans += [Ban(zone.name, *span, way_out_m, group) for span in self._spans[group]]
         return bans
 
@@ -136,7 +135,7 @@ class TimedAirspace(ZonesInTime):
 
         if not self.groups:
             return self._all_day
-        closed = tuple(each for n, each in enumerate(self._closures) if n in groups)
-        numbered = enumerate(self._periods, len(self._closures))
+        closed = tuple(each for n, each in enumerate(self._closed) if n in groups)
+        numbered = enumerate(self._periods, len(self._closed))
         hours = tuple((periods, n in groups) for n, periods in numbered)
         return open_airspace(self._scenario, Variant(closed, hours))

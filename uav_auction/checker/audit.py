@@ -188,7 +188,8 @@ class _Audit:
             from uav_auction.checker.closures import ClosedAirspace  # It loads shapely.
 
             flights = _flights(chain.from_iterable(self._traces), self._slack)
-            for closed in map(ClosedAirspace, zones):
+            parts = ((zone, part) for zone in zones for part in zone.closure.parts(zone.added_s))
+            for closed in (ClosedAirspace(*each) for each in parts):
                 yield from (found for step in flights for found in closed.check(step))
 
     def _duties(self) -> Iterator[Violation]:

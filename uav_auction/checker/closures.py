@@ -9,28 +9,31 @@ from uav_auction.checker import tolerance
 from uav_auction.checker.courses import Piece, pieces_of
 from uav_auction.checker.trace import Step, known_s
 from uav_auction.checker.violation import Rule, Violation
-from uav_auction.model.closure import AddedZone, Area
+from uav_auction.model.closure import AddedZone, Area, ClosedPart
 
 TURN_S = 30.0
 """A UAV that hears of a closure in the air has this long to get a booking and turn."""
 
 
 class ClosedAirspace:
-    def __init__(self, zone: AddedZone) -> None:
-        self._zone = zone
-        whole = shapely.union_all([_shape(area) for area in zone.closure.areas])
+    def __init__(self, zone: AddedZone, part: ClosedPart) -> None:
+        self._zone, self._spans_s = zone, part.spans_s
+        whole = shapely.union_all([_shape(area) for area in part.areas])
         self._shape = whole.buffer(-tolerance.GRAZE_M)
 
     def check(self, step: Step) -> Iterator[Violation]:
+        for from_s, until_s in self._spans_s:
+            if from_s < step.leg.end_s and step.leg.start_s < until_s:
+                yield from self._check(step, from_s, until_s)
+
+    def _check(self, step: Step, from_s: float, until_s: float) -> Iterator[Violation]:
         """A flight that had begun may still leave the zone; any other must keep out of it."""
-        leg, closure, from_s = step.leg, self._zone.closure, self._zone.from_s
-        if leg.end_s <= from_s or leg.start_s >= closure.until_s:
-            return
+        leg, closure = step.leg, self._zone.closure
         heard_s, entered_s, left_s = known_s(self._zone, step.uav.id), 0.0, -math.inf
         excused = None
         for first_s, last_s in (span for piece in pieces_of(step) for span in self._inside(piece)):
             entered_s, left_s = entered_s if first_s <= left_s + 1e-6 else first_s, last_s
-            if last_s > from_s and first_s < closure.until_s:
+            if last_s > from_s and first_s < until_s:
                 detail = f"is in the closure {closure.name} at {max(first_s, from_s):,.0f} s"
                 if leg.start_s > heard_s or entered_s > heard_s + TURN_S:
                     yield step.breaks(Rule.NO_FLY, f"{detail}, and knew of it at {heard_s:,.0f} s")

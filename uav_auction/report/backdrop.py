@@ -28,7 +28,7 @@ def backdrop(scenario: Scenario, around: Sequence[Point] = ()) -> dict[str, Any]
     timed = in_time(scenario, airspace).timed
     zones = (timed.throughout if timed else airspace).no_fly_outlines(around)
     return {
-        "zones": [_zone(zone) for zone in zones if zone.spans_s],
+        "zones": [outline_entry(zone) for zone in zones if zone.spans_s],
         "risk": {**_picture(raster), "type": kind.name} if raster and kind else None,
         "stands": _stands(scenario) if scenario.separation else [],
     }
@@ -46,18 +46,14 @@ def outline_entry(zone: ZoneOutline) -> dict[str, Any]:
     from shapely import Polygon
 
     inside = Polygon(zone.rings[0], zone.rings[1:]).representative_point()
+    is_timed = zone.spans_s != ((0.0, math.inf),)
     return {
         "name": zone.name,
         "note": zone.note,
         "rings": [flat(ring) for ring in zone.rings],
         "label_at": flat([Point(inside.x, inside.y)]),
+        "spans": [span_entry(*span) for span in zone.spans_s] if is_timed else None,
     }
-
-
-def _zone(zone: ZoneOutline) -> dict[str, Any]:
-    is_timed = zone.spans_s != ((0.0, math.inf),)
-    spans = [span_entry(*span) for span in zone.spans_s] if is_timed else None
-    return outline_entry(zone) | {"spans": spans}
 
 
 def _stands(scenario: Scenario) -> list[dict[str, Any]]:

@@ -187,7 +187,7 @@ def _closures(zones: Sequence[AddedZone]) -> list[Entry]:
             "added_s": zone.added_s,
             "spans": [span_entry(zone.from_s, zone.closure.until_s)],
             "confirmed": [asdict(each) for each in zone.confirmed],
-            "parts": [outline_entry(part) for part in outlines_of(zone.closure)],
+            "parts": [outline_entry(part) for part in outlines_of(zone.closure, zone.added_s)],
         }
         for number, zone in enumerate(zones)
         for name in [zone.closure.name]

@@ -3,6 +3,7 @@
 msg/ is generated from ROOTS and every type that they hold.
 """
 
+import math
 from dataclasses import dataclass
 from enum import StrEnum
 from typing import NamedTuple
@@ -10,8 +11,10 @@ from typing import NamedTuple
 from uav_auction.market.coordinator.view import FleetView, TaskView
 from uav_auction.market.messages import Packet
 from uav_auction.market.records import OrderEvent
+from uav_auction.model.closure import Hours
+from uav_auction.model.map_settings import MapSettings
 from uav_auction.model.options import Goals
-from uav_auction.model.scenario import Station, Uav
+from uav_auction.model.scenario import Scenario, Station, Uav
 from uav_auction.model.task import Task
 from uav_auction.ros.stamped import CHANNELS
 from uav_auction.runtime.host import Step
@@ -144,6 +147,22 @@ class FleetState:
     start: str = ""  # the date and time at 0 s, as the scenario gives it
     origin: Place | None = None  # of the plane on which points lie; absent in an x/y scenario
     leader: str = ""  # which of two coordinators leads, and whether the other stands by
+    highest_m: float = math.inf  # above the ground, of any flight in cruise
+    ground_amsl_m: float | None = None  # absent unless the ground is known to be level
+
+    @staticmethod
+    def of(
+        scenario: Scenario, time_s: float, unannounced: int, fleet: FleetView, leader: str = ""
+    ) -> "FleetState":
+        frame, settings = scenario.frame, scenario.map or MapSettings()
+        is_level = math.isfinite(settings.ground_amsl_m) and not scenario.hilly
+        return FleetState(
+            *(scenario.name, time_s, unannounced, fleet, scenario.start),
+            origin=Place(frame.lat_deg, frame.lon_deg) if frame else None,
+            leader=leader,
+            highest_m=scenario.levels_m[-1] + settings.terrain_tolerance_m * scenario.hilly,
+            ground_amsl_m=settings.ground_amsl_m if is_level else None,
+        )
 
 
 @dataclass(frozen=True, slots=True)
@@ -178,6 +197,7 @@ class Region:
 
     outline: tuple[Place, ...]  # a polygon's corners, a line's two ends, or a circle's centre
     radius_m: float = 0.0  # round the outline
+    hours: tuple[Hours, ...] = ()  # within the restriction's times; none for all of them
 
 
 @dataclass(frozen=True, slots=True)

@@ -4,7 +4,9 @@ import json
 from dataclasses import fields, replace
 
 import pytest
+import shapely
 from starlette.datastructures import Headers
+from support.maps import feature, write_features
 from support.rig import C, Rig
 from support.scenarios import scenario, station, uav
 from support.web import TOKEN, RigFleet
@@ -107,7 +109,7 @@ def test_closed_airspace_is_shown_breaks_a_promise_at_once_and_is_reopened(ask, 
             ask("PUT", FIRE, {"areas": [area], "from_at": "14:05", "until_at": "15:00"})[0] == 200
         )
     (shown,) = ask("GET", "/v1/status")[1]["closures"]
-    assert shown == {"id": "fire/1", "areas": [area], "unconfirmed": ["a"]} | {
+    assert shown == {"id": "fire/1", "areas": [area | {"hours": []}], "unconfirmed": ["a"]} | {
         "from_s": 300,
         "from_at": "2026-05-04T14:05:00+02:00",
         "until_s": 3600,
@@ -118,6 +120,20 @@ def test_closed_airspace_is_shown_breaks_a_promise_at_once_and_is_reopened(ask, 
     assert "broken" in kinds(ask)
     assert [ask("DELETE", FIRE)[0] for _ in range(2)] == [200, 404]
     assert ask("GET", "/v1/status")[1]["closures"] == []
+
+
+def test_a_zone_file_may_be_large_and_its_faults_name_no_path(ask, tmp_path):
+    hours = {"timeBegin": "2026-05-04T13:00Z", "timeEnd": "2026-05-04T14:00Z"}
+    zones = write_features(tmp_path / "z.json", feature(shapely.box(0, 500, 90, 600), **hours))
+    content = zones.read_bytes().ljust(gate.MOST_BYTES + 1)
+    for query, span in (("", (3600, 7200)), ("?until_at=14:30&radius_m=5", (None, 1800))):
+        assert ask("POST", f"{FIRE}/file{query}", content)[0] == 200
+        (shown,) = ask("GET", "/v1/status")[1]["closures"]
+        assert (shown["from_s"], shown["until_s"]) == span
+    status, problem = ask("POST", f"{FIRE}/file", b"a letter")
+    assert (status, problem["detail"][:40]) == (422, "malformed: file: this format is not read")
+    assert ask("POST", f"{FIRE}/file?encoding=runes", content)[0] == 422
+    assert ask("POST", f"{FIRE}/file", b"", Content_Length=gate.MOST_FILE_BYTES + 1)[0] == 413
 
 
 @pytest.mark.parametrize(
@@ -252,6 +268,7 @@ def test_the_openapi_document_has_every_route_and_every_field_of_an_order(ask):
     assert {each["operationId"] for each in operations} == {
         *("submit", "look_up", "amend", "cancel", "locate", "events", "status"),
         *("withdraw", "restore", "close", "reopen", "restrict", "reopen_airspace"),
+        "restrict_by_file",
     }
     assert all(each["security"] == [{"HTTPBearer": []}] for each in operations)
     described = set(document["components"]["schemas"]["Order"]["properties"])

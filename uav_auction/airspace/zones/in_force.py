@@ -19,9 +19,17 @@ from uav_auction.airspace.zones.heights import Heights
 from uav_auction.airspace.zones.over_hills import OverHills
 from uav_auction.airspace.zones.periods import Period, Span
 from uav_auction.airspace.zones.rulings import Effect, Hours, Ruling, Rulings
-from uav_auction.airspace.zones.volumes import NO_GEOMETRY, Volume, Zone, label, open_zone_files
+from uav_auction.airspace.zones.volumes import (
+    MOST_NAMED,
+    NO_GEOMETRY,
+    Volume,
+    Zone,
+    label,
+    listed,
+    open_zone_files,
+)
 from uav_auction.formats.parsing.problems import Place, likeliest, quoted
-from uav_auction.model.closure import Closure
+from uav_auction.model.closure import ClosedPart
 from uav_auction.model.errors import InputError
 from uav_auction.model.geometry import Point
 from uav_auction.model.map_settings import MapSettings
@@ -29,7 +37,6 @@ from uav_auction.model.scenario import Scenario
 
 _FIRST_WIDENING_M = 2000.0
 _OUTLINE_ROOM_M = 20e3
-_MOST_NAMED = 8
 _HOURS_LISTED_S = 70 * 86400.0  # After that, an outline with daily hours applies all day.
 _CLEAR_M = 25.0  # how far outside a zone a UAV lands that has left it
 
@@ -37,7 +44,7 @@ _CLEAR_M = 25.0  # how far outside a zone a UAV lands that has left it
 class Variant(NamedTuple):
     """How an airspace differs from the scenario's own, which has told what is wrong with it."""
 
-    closures: tuple[Closure, ...] = ()
+    closures: tuple[ClosedPart, ...] = ()
     hours: Hours = ()
 
 
@@ -168,7 +175,7 @@ class Zones:
                 z for z, all_ in effects.items() if next(e for e in Effect if e in all_) is effect
             ]
             if own or effect is Effect.BARS_FLIGHT:
-                names = _listed([_titled(each) for each in own])
+                names = listed([_titled(each) for each in own])
                 yield f"  {len(own):,} {effect.value}{': ' * bool(own)}{names}"
             calendar = self._rulings.calendar
             if own and effect is Effect.OTHER_TIMES and calendar and calendar.until_s < math.inf:
@@ -184,7 +191,7 @@ class Zones:
     def _spans_s(self, zone: Zone) -> tuple[Span, ...]:
         if zone.periods and (calendar := self._rulings.calendar):
             return tuple(calendar.bans_s(zone.periods, 0.0, _HOURS_LISTED_S))
-        return (zone.during_s or (0.0, math.inf),)
+        return zone.spans_s or ((0.0, math.inf),)
 
     def _entered(
         self, points: Sequence[Point], during_s: tuple[float, float] | None, *, explained: bool
@@ -234,11 +241,11 @@ class Zones:
             if volume.lacks and rulings.on(volume).in_force:
                 lacking[volume.zone.file, volume.lacks][volume.zone.name] = None
         causes = [
-            Place(file).says(f"{_listed([*names])}: it has {lacks}")
+            Place(file).says(f"{listed([*names])}: it has {lacks}")
             for (file, lacks), names in lacking.items()
         ]
         if causes:
-            raise InputError("\n  ".join(causes[:_MOST_NAMED]))
+            raise InputError("\n  ".join(causes[:MOST_NAMED]))
 
     def _read(self, ring: int) -> _Nearby:
         box = self._box(ring)
@@ -253,7 +260,7 @@ class Zones:
         for (file, doubt), names in doubted.items():
             if (file, doubt) not in self._warned and not self._quiet:
                 self._warned.add((file, doubt))
-                Place(file).warn(f"{_listed(list(names.values()))}: {doubt}")
+                Place(file).warn(f"{listed(list(names.values()))}: {doubt}")
         return near
 
     def _check_authorised(self, near: _Nearby) -> None:
@@ -272,14 +279,13 @@ class Zones:
         }
         if opened:
             place.warn(
-                f"it opens zones in which flight is prohibited: {_listed(list(opened.values()))}"
+                f"it opens zones in which flight is prohibited: {listed(list(opened.values()))}"
             )
 
 
-def _volumes(closure: Closure) -> Iterator[Volume]:
-    name, during_s = closure.name, (closure.from_s, closure.until_s)
-    zone = Zone("", name, name, "", frozenset(), (), (), during_s)
-    for area in closure.areas:
+def _volumes(part: ClosedPart) -> Iterator[Volume]:
+    zone = Zone("", part.name, part.name, "", frozenset(), (), (), part.spans_s)
+    for area in part.areas:
         yield Volume(zone, shape_of(area), Heights())
 
 
@@ -296,8 +302,3 @@ def _explained(zone: Zone, ruling: Ruling) -> str:
 def _titled(zone: Zone) -> str:
     notes = [each for each in (zone.identifier, zone.restriction) if each not in zone.name]
     return f"{zone.name} ({', '.join(notes)})" if notes else zone.name
-
-
-def _listed(names: Sequence[str]) -> str:
-    more = f" and {len(names) - _MOST_NAMED:,} more" if len(names) > _MOST_NAMED else ""
-    return ", ".join(names[:_MOST_NAMED]) + more

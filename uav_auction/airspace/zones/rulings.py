@@ -67,8 +67,8 @@ class Rulings:
 
     def applies(self, zone: Zone, during_s: Span | None = None) -> bool:
         """At any time between two of the scenario's, by default from its start to its end."""
-        if zone.during_s:
-            return during_s is None or overlaps(zone.during_s, during_s)
+        if zone.spans_s:
+            return during_s is None or any(overlaps(span_s, during_s) for span_s in zone.spans_s)
         if not zone.periods or self.calendar is None:
             return True
         if during_s is None and zone.periods in self._hours:

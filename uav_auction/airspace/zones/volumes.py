@@ -19,13 +19,14 @@ from uav_auction.airspace.readers.features import Feature, Features, Part
 from uav_auction.airspace.readers.files import Stamp, open_features, stamp
 from uav_auction.airspace.readers.placement import Placement
 from uav_auction.airspace.zones.heights import Heights, read_heights, unpacked
-from uav_auction.airspace.zones.periods import Period, read_periods, unread_times
+from uav_auction.airspace.zones.periods import Period, Span, read_periods, unread_times
 from uav_auction.airspace.zones.sizes import UNKNOWN_M, Sizes
 from uav_auction.formats.parsing.problems import Place
 from uav_auction.formats.parsing.scalars import squash
 from uav_auction.model.map_settings import MapSettings, each_of
 
 NO_GEOMETRY = "no geometry"  # authorises every zone that has none
+MOST_NAMED = 8  # in one message
 
 _AT_ONCE = 2000
 _FAR_M = 200e3
@@ -55,7 +56,7 @@ class Zone:
     labels: frozenset[str]  # all by which it can be authorised, as `label` spells them
     periods: tuple[Period, ...]  # none: always
     doubts: tuple[str, ...]
-    during_s: tuple[float, float] | None = None  # of an operator's closure, in place of periods
+    spans_s: tuple[Span, ...] = ()  # of an operator's closure, in place of periods
 
 
 @dataclass(frozen=True, slots=True)
@@ -70,6 +71,11 @@ def label(text: str) -> str:
     """ED-269 spells it one way, and ED-318 the other."""
     text = unicodedata.normalize("NFC", text).casefold()
     return " ".join(text.replace("authoriz", "authoris").replace("_", " ").split())
+
+
+def listed(names: Sequence[str]) -> str:
+    more = f" and {len(names) - MOST_NAMED:,} more" if len(names) > MOST_NAMED else ""
+    return ", ".join(names[:MOST_NAMED]) + more
 
 
 def open_zone_files(settings: MapSettings, plane: Plane) -> "ZoneFiles":

@@ -17,9 +17,8 @@ from uav_auction.cli.order_options import Moment, moment_field
 from uav_auction.cli.standing import closure_text, promise_text
 from uav_auction.formats.parsing.problems import printable
 from uav_auction.model.errors import InputError
-from uav_auction.model.geometry import Frame
-from uav_auction.ros.orders import place_of
-from uav_auction.ros.wire import FleetState, Place, Region, Restriction
+from uav_auction.ros.restrictions import from_file
+from uav_auction.ros.wire import Place, Region, Restriction
 
 if TYPE_CHECKING:
     from uav_auction.ros.client import Operator
@@ -69,6 +68,9 @@ def command(
 ) -> None:
     """Close airspace to a running fleet, at every height.
 
+    The zones of a file are closed at their own times, unless --from or --until is given. Those
+    that lie above all flights are left out.
+
     It prints which UAVs have not confirmed the closure, and the promises that have been broken
     since. The same NAME again replaces the closure, and `reopen NAME` ends it.
     """
@@ -77,9 +79,14 @@ def command(
     if 0 < len(at) < 3 and not radius_m:
         raise click.UsageError("--at needs a --radius, unless it is given for three corners.")
     before = operator.status()
-    areas = _read_zones(zone, before, radius_m, crs, encoding) if zone else (Region(at, radius_m),)
     times: dict[str, Any] = moment_field("from", since) | moment_field("until", until)
-    reply = operator.restrict(Restriction(closure, areas, **times))
+    given, notes = Restriction(closure, (Region(at, radius_m),), **times), list[str]()
+    if zone:
+        try:
+            given, notes = from_file(zone, closure, times, before, radius_m, crs, encoding)
+        except InputError as error:  # The readers speak of a scenario's keys.
+            raise InputError(str(error).replace("map.crs:", "--crs")) from None
+    reply = operator.restrict(given)
     if reply.detail.startswith("malformed: "):
         raise InputError(reply.detail.removeprefix("malformed: "))
     if not reply.accepted:
@@ -91,21 +98,5 @@ def command(
         f"{reply.subject}: closed, and now over"
     ]
     lines += [promise_text(t) for t in state.fleet.tasks if t.broken and t.id not in known]
-    for line in lines:
+    for line in (*lines, *notes):
         click.echo(printable(line))
-
-
-def _read_zones(
-    path: Path, state: FleetState, radius_m: float, crs: str, encoding: str
-) -> tuple[Region, ...]:
-    """Here, as the coordinator may be on another host."""
-    from uav_auction.airspace.geometry.plane import Plane
-    from uav_auction.airspace.zones.areas import read_areas
-
-    frame = Frame(state.origin.lat, state.origin.lon) if state.origin else None
-    fleet = [uav.at for uav in state.fleet.uavs]
-    try:
-        areas = read_areas(path, Plane(frame, crs), fleet, radius_m, encoding)
-    except InputError as error:  # The readers speak of a scenario's keys.
-        raise InputError(str(error).replace("map.crs:", "--crs")) from None
-    return tuple(Region(tuple(place_of(at, frame) for at in a.outline), a.radius_m) for a in areas)

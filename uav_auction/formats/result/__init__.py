@@ -11,7 +11,7 @@ from uav_auction.formats.parsing.points import point_document
 from uav_auction.formats.parsing.problems import Place, Problems, quoted
 from uav_auction.formats.result.reader import read_stated_result
 from uav_auction.formats.scenario.writer import section_document
-from uav_auction.model.closure import AddedZone
+from uav_auction.model.closure import AddedZone, Closure, Hours
 from uav_auction.model.geometry import Frame, Point
 from uav_auction.model.leg import Leg, LegKind
 from uav_auction.model.result import Answer, Itinerary, Result
@@ -115,13 +115,18 @@ def _added_zone(zone: AddedZone, frame: Frame | None) -> dict[str, Any]:
                 "outline": [point_document(at, frame) for at in a.outline],
                 "radius_m": _number(a.radius_m),
             }
+            | ({"hours": [_times(hours) for hours in a.hours]} if a.hours else {})
             for a in closure.areas
         ],
         "added_s": _number(zone.added_s),
-        "from_s": _number(closure.from_s),
-        "until_s": _number(closure.until_s) if closure.until_s < math.inf else None,
+        **_times(closure),
         "confirmed_s": {each.uav: _number(each.time_s) for each in zone.confirmed},
     }
+
+
+def _times(span: Closure | Hours) -> dict[str, Any]:
+    until_s = _number(span.until_s) if span.until_s < math.inf else None
+    return {"from_s": _number(span.from_s), "until_s": until_s}
 
 
 def _itinerary(itinerary: Itinerary, use: Use, scenario: Scenario) -> dict[str, Any]:

@@ -15,7 +15,7 @@ from uav_auction.formats.parsing.problems import Place, Problems, hint, printabl
 from uav_auction.formats.parsing.sections import SectionReader
 from uav_auction.formats.parsing.text import read_text
 from uav_auction.model.booking import Waypoint
-from uav_auction.model.closure import AddedZone, Area, Closure, Confirmation
+from uav_auction.model.closure import AddedZone, Area, Closure, Confirmation, Hours
 from uav_auction.model.geometry import Point, ProfilePoint
 from uav_auction.model.leg import Leg, LegKind
 from uav_auction.model.refusal import Reason
@@ -218,18 +218,23 @@ class _Reader:
         areas = []
         for area, at in self._list(fields, "areas", place):
             outline = tuple(self._point(*each) for each in self._list(area, "outline", at))
-            areas.append(Area(outline, self._get(area, "radius_m", float, at, optional=True)))
+            radius_m = self._get(area, "radius_m", float, at, optional=True)
+            hours = self._list(area, "hours", at, optional=True)
+            areas.append(Area(outline, radius_m, tuple(Hours(*self._times(*h)) for h in hours)))
         name, added_s = (
             self._get(fields, "name", str, place),
             self._get(fields, "added_s", float, place),
         )
-        from_s = self._get(fields, "from_s", float, place, optional=True)
-        until_s = self._get(fields, "until_s", float, place, optional=True) or math.inf
+        from_s, until_s = self._times(fields, place)
         confirmed = tuple(
             Confirmation(uav, self._as(time_s, float, place.child("confirmed_s").child(uav)))
             for uav, time_s in self._get(fields, "confirmed_s", dict, place).items()
         )
         return AddedZone(Closure(name, tuple(areas), from_s, until_s), added_s, confirmed)
+
+    def _times(self, fields: Fields, place: Place) -> tuple[float, float]:
+        from_s = self._get(fields, "from_s", float, place, optional=True)
+        return from_s, self._get(fields, "until_s", float, place, optional=True) or math.inf
 
     def _location(self, fields: Fields, place: Place) -> Location:
         where = self._get(fields, "where", str, place)

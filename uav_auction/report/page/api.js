@@ -12,6 +12,7 @@ const CALLS = {
   close: ["POST", "stations/ID/close"],
   reopen: ["POST", "stations/ID/reopen"],
   restrict: ["PUT", "closures/ID"],
+  restrictByFile: ["POST", "closures/ID/file"],
   lift: ["DELETE", "closures/ID"],
 };
 
@@ -26,14 +27,16 @@ export function ownToken() {
   return sessionStorage.getItem("token");
 }
 
-/** Gives `accepted` and `detail`, and for an order its `answer`. */
+/** Gives `accepted` and `detail`, and for an order its `answer`. With a file, the rest is a query. */
 export async function callApi(token, action, id, body) {
-  const [method, path] = CALLS[action];
+  const [[method, path], { file, ...rest }] = [CALLS[action], body ?? {}];
+  const query = file ? `?${new URLSearchParams(Object.entries(rest).filter(([, v]) => v))}` : "";
+  const type = file ? "application/octet-stream" : "application/json";
   try {
-    const response = await fetch(`v1/${path.replace("ID", encodeURIComponent(id))}`, {
+    const response = await fetch(`v1/${path.replace("ID", encodeURIComponent(id))}${query}`, {
       method,
-      headers: { "Content-Type": "application/json", Authorization: `Bearer ${token}` },
-      body: body && JSON.stringify(body),
+      headers: { "Content-Type": type, Authorization: `Bearer ${token}` },
+      body: file ?? (body && JSON.stringify(body)),
     });
     if (response.status === 401)
       return { accepted: false, detail: "Open the address that the fleet printed last." };

@@ -1,6 +1,6 @@
 // The card that describes what is chosen.
 
-import { unconfirmed } from "./airspace.js";
+import { spanText, unconfirmed } from "./airspace.js";
 import { bidChart, decisionText } from "./bids.js";
 import { chargingAt, doingText } from "./doing.js";
 import { byId, chooser, coloured, element, fill, nameTag, setText } from "./dom.js";
@@ -279,10 +279,14 @@ const CARDS = {
     const { spans, added_s, confirmed } = closure;
     const [[from_s, until_s], at] = [spans[0], (time_s) => run.clock.text(time_s)];
     const missing = unconfirmed(closure, run);
+    const own = closure.parts.flatMap((part) => part.spans ?? spans).sort((a, b) => a[0] - b[0]);
+    const hours = new Set(own.map((span) => spanText(span, run, added_s)));
+    const more = hours.size > MOST_LISTED ? ` and ${hours.size - MOST_LISTED} more` : "";
     const last_s = Math.max(added_s, ...confirmed.map(({ time_s }) => time_s));
     return [
       facts({
         Airspace: `closed from ${at(from_s)} until ${until_s === null ? "it is reopened" : at(until_s)}`,
+        Hours: hours.size > 1 && [...hours].slice(0, MOST_LISTED).join(", ") + more,
         Given: `by an operator at ${at(added_s)}`,
         Confirmed:
           confirmed.length &&

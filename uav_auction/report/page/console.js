@@ -70,6 +70,7 @@ export class OperatorConsole {
       for (const field of [target, this.fields.dropoff]) field.setCustomValidity("");
       app.redraw(true);
     };
+    this.fields.zone_file.onchange = () => this.showSource();
     this.form.addEventListener(
       "focusin",
       ({ target }) => target.name in HINTS && this.arm(target.name),
@@ -92,7 +93,23 @@ export class OperatorConsole {
   }
 
   get wantsPoint() {
-    return Boolean(this.action);
+    return Boolean(this.action) && !this.byFile;
+  }
+
+  get byFile() {
+    return this.fields.zone_file.files.length > 0;
+  }
+
+  /** A zone file takes the outline's place, and brings times of its own. */
+  showSource() {
+    const { fields, byFile, app } = this;
+    this.form.classList.toggle("by-file", byFile);
+    fields.outline.disabled = byFile;
+    if (byFile) fields.outline.value = "";
+    fields.from.placeholder = byFile ? "as the file says" : "at once";
+    fields.until.placeholder = byFile ? "as the file says" : fields.due.placeholder;
+    this.arm(this.action === "restrict" ? "outline" : "");
+    app.redraw(true);
   }
 
   /** The points of the order or the closure being written, for the map. */
@@ -136,14 +153,15 @@ export class OperatorConsole {
     for (const each of Object.keys(HINTS))
       this.fields[each].classList.toggle("armed", each === name);
     const hint = name ? `Click ${HINTS[name]}` : "Click to move the nearer end";
-    setText(byId("hint"), this.action ? hint : "");
-    byId("map").classList.toggle("aiming", Boolean(this.action));
+    setText(byId("hint"), this.wantsPoint ? hint : "");
+    byId("map").classList.toggle("aiming", this.wantsPoint);
   }
 
   open(action, task) {
     const [{ run }, { fields, form }] = [this.app, this];
     if (!task) this.app.choose();
     form.reset();
+    this.showSource();
     this.refused = null;
     form.dataset.action = this.action = action;
     fields.parcel_fields.disabled = action !== "locate";
@@ -189,7 +207,8 @@ export class OperatorConsole {
       field.setCustomValidity("Another closure has this name.");
       return this.form.reportValidity();
     }
-    const reply = await this.send({ action: "restrict", id }, bodyOf(this.form, run));
+    const action = this.byFile ? "restrictByFile" : "restrict";
+    const reply = await this.send({ action, id }, bodyOf(this.form, run));
     if (reply?.accepted) this.finish("closure", reply);
   }
 

@@ -58,9 +58,13 @@ export function bodyOf(form, run) {
     if (text !== undefined) body[key] = text ? sent(text, run) : null;
   }
   if ("pickup" in body) body.urgent = typed.has("urgent");
-  if (typed.has("outline")) {
+  const radius_m = Number(typed.get("radius_m"));
+  if (typed.get("zone_file")?.name) {
+    const [crs, encoding] = ["crs", "encoding"].map((name) => typed.get(name).trim());
+    Object.assign(body, { file: typed.get("zone_file"), radius_m, crs, encoding });
+  } else if (typed.has("outline")) {
     const outline = linesOf(typed.get("outline")).map((text) => FIELDS.parcel.sent(text, run));
-    body.areas = [{ outline, radius_m: Number(typed.get("radius_m")) }];
+    body.areas = [{ outline, radius_m }];
   }
   if (body.where !== "point") delete body.at;
   return body;

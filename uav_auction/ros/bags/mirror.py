@@ -49,7 +49,7 @@ class Mirror:
         at_rest = bool(tasks) and all(task.state in settled or task.reason for task in tasks)
         unannounced = sum(task.id not in self._tasks for task in self._scenario.tasks)
         view = FleetView(at_rest, uavs, tasks, closed=self._roster.closed)
-        return FleetState(self._scenario.name, time_s, unannounced, view, self._scenario.start)
+        return FleetState.of(self._scenario, time_s, unannounced, view)
 
     def _task(self, record: TaskRecord) -> TaskView:
         in_hand = record.holders and record.state is not State.DELIVERED

@@ -83,8 +83,9 @@ class Painter:
                 self._label("uav names", index, text, now.at, now.altitude_m),
                 self._through("paths", index, Marker.LINE_STRIP, colour, track),
             ]
-        closed = (each for each in scene.closures if each.from_s <= scene.now_s)
-        markers.append(self._fence("closures", 0, [z for c in closed for z in outlines_of(c)]))
+        outlines = (zone for closure in scene.closures for zone in outlines_of(closure))
+        closed = [z for z in outlines if any(a <= scene.now_s < b for a, b in z.spans_s)]
+        markers.append(self._fence("closures", 0, closed))
         return MarkerArray(markers=markers + self._parcels(list(scene.parcels())))
 
     def _fence(self, group: str, index: int, zones: Sequence[ZoneOutline]) -> Any:

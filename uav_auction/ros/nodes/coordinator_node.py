@@ -32,7 +32,7 @@ from uav_auction.ros.nodes.leader_services import LeaderServices
 from uav_auction.ros.nodes.operator_services import OperatorServices
 from uav_auction.ros.nodes.runner import Runner
 from uav_auction.ros.orders import place_of
-from uav_auction.ros.wire import BEAT_S, FleetState, Place
+from uav_auction.ros.wire import BEAT_S, FleetState
 from uav_auction.runtime.assembly import coordinator_host, coordinator_office
 from uav_auction.runtime.ending import Ending
 from uav_auction.runtime.host import Host, Step
@@ -199,16 +199,7 @@ class CoordinatorNode(AgentNode[Host[Coordinator] | Office]):
         known = agent.ledger.records
         unannounced = 0 if self.options.plan_only else sum(task not in known for task in to_come)
         leader = f"{self._agent} {self._office.standing}" if self._office else ""
-        origin = Place(frame.lat_deg, frame.lon_deg) if (frame := scenario.frame) else None
-        return FleetState(
-            scenario.name,
-            self.link.now_s,
-            unannounced,
-            view_of(agent),
-            scenario.start,
-            origin,
-            leader,
-        )
+        return FleetState.of(scenario, self.link.now_s, unannounced, view_of(agent), leader)
 
     def _publish_state(self) -> None:
         may_tell = not self._office or self._office.is_settled

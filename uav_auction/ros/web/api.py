@@ -1,24 +1,30 @@
 """The routes under /v1."""
 
+import asyncio
 from collections.abc import Callable
 from functools import partial
 from typing import Annotated, Any
 
-from fastapi import APIRouter, Depends, HTTPException, Path, Query, Response
+from fastapi import APIRouter, Depends, HTTPException, Path, Query, Request, Response
 from fastapi.security import HTTPBearer
 
 from uav_auction.market.effects import Reply
 from uav_auction.market.events import Whereabouts
+from uav_auction.model.errors import InputError
 from uav_auction.model.scenario import Scenario
 from uav_auction.ros.web.gate import PREFIX
 from uav_auction.ros.web.gateway import Gateway
-from uav_auction.ros.web.inputs import PLAIN_TEXT, Amendment, Location, Order, Restriction
+from uav_auction.ros.web.inputs import PLAIN_TEXT, Amendment, Location, Order, Restriction, ZoneFile
 from uav_auction.ros.web.outputs import Answer, Done, Events, Presenter, Problem, Status
 from uav_auction.ros.wire import Receipt, Verdict
 
 Id = Annotated[str, Path(min_length=1, max_length=200, pattern=PLAIN_TEXT)]
 Wait = Annotated[float, Query(ge=0, le=60, description="Seconds to wait, at most.")]
 
+_FILE = {
+    "required": True,
+    "content": {"application/octet-stream": {"schema": {"type": "string", "format": "binary"}}},
+}
 _FAILURES = {
     Verdict.UNKNOWN: 404,
     Verdict.CONFLICT: 409,
@@ -137,6 +143,17 @@ def _add_fleet(router: APIRouter, scenario: Scenario, gateway: Gateway) -> None:
     async def restrict(id: Id, restriction: Restriction) -> Done:
         """Close airspace, in place of any closure of this id. `/status` says who has confirmed."""
         return await _done(gateway, partial(operator.restrict, restriction.on_wire(id, scenario)))
+
+    @router.post("/closures/{id:path}/file", openapi_extra={"requestBody": _FILE})
+    async def restrict_by_file(id: Id, zones: Annotated[ZoneFile, Query()], body: Request) -> Done:
+        """Close the zones of the file that is the body, in any format that `map.no_fly` takes."""
+        content, state = await body.body(), await gateway.call(operator.status)
+        try:
+            restriction, notes = await asyncio.to_thread(zones.on_wire, id, content, state)
+        except InputError as error:
+            raise HTTPException(422, f"malformed: {error}") from None
+        done = await _done(gateway, partial(operator.restrict, restriction))
+        return Done(id=done.id, detail=". ".join([done.detail, *notes]))
 
     @router.delete("/closures/{id:path}")
     async def reopen_airspace(id: Id) -> Done:

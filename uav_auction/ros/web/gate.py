@@ -11,6 +11,7 @@ from starlette.types import ASGIApp, Receive, Scope, Send
 
 PREFIX = "/v1"
 MOST_BYTES = 16_384
+MOST_FILE_BYTES = 20_000_000  # of a zone file
 BURST = 1000  # requests at once
 RATE_PER_S = 100.0  # and from then on
 
@@ -27,11 +28,13 @@ class Gate:
         self._allowance, self._counted_s = float(BURST), now_s()
 
     async def __call__(self, scope: Scope, receive: Receive, send: Send) -> None:
-        is_api = scope["type"] == "http" and scope["path"].startswith(PREFIX)
-        refusal = self.refusal(Headers(scope=scope)) if is_api else None
+        refusal = None
+        if scope["type"] == "http" and scope["path"].startswith(PREFIX):
+            is_file = scope["method"] == "POST" and scope["path"].startswith(f"{PREFIX}/closures/")
+            refusal = self.refusal(Headers(scope=scope), MOST_FILE_BYTES if is_file else MOST_BYTES)
         await (refusal or self._app)(scope, receive, send)
 
-    def refusal(self, headers: Headers) -> JSONResponse | None:
+    def refusal(self, headers: Headers, most_bytes: int = MOST_BYTES) -> JSONResponse | None:
         scheme, _, token = headers.get("authorization", "").partition(" ")
         is_right = secrets.compare_digest(token.strip().encode("latin-1"), self._token)
         if scheme.lower() != "bearer" or not is_right:
@@ -39,8 +42,8 @@ class Gate:
             return _problem(401, advice, {"WWW-Authenticate": "Bearer"})
         if "transfer-encoding" in headers:
             return _problem(411, "send the body in one piece, with its Content-Length")
-        if int(headers.get("content-length", 0)) > MOST_BYTES:
-            return _problem(413, f"a request may have {MOST_BYTES:,} bytes at most")
+        if int(headers.get("content-length", 0)) > most_bytes:
+            return _problem(413, f"a request may have {most_bytes:,} bytes at most")
         since_s, self._counted_s = self._counted_s, self._now_s()
         self._allowance = min(self._allowance + (self._counted_s - since_s) * RATE_PER_S, BURST)
         if self._allowance < 1:

@@ -2,14 +2,18 @@
 
 import math
 from dataclasses import replace
+from pathlib import Path
+from tempfile import TemporaryDirectory
 from typing import Annotated, Any, Literal
 
 from pydantic import BaseModel, ConfigDict, Field, model_validator
 
+from uav_auction.formats.parsing.text import is_code_page
 from uav_auction.model.errors import InputError
 from uav_auction.model.scenario import Scenario
 from uav_auction.ros import wire
 from uav_auction.ros.orders import place_of, point_of
+from uav_auction.ros.restrictions import from_file
 
 PLAIN_TEXT = r"^[^\x00-\x1f\x7f]*$"
 _SAME_PLACE_M = 0.5  # Coordinates come rounded, and an order at a station should need no hop.
@@ -173,6 +177,37 @@ class Restriction(_Input):
         return wire.Restriction(
             name, areas, **self.model_dump(exclude={"areas"}, exclude_none=True)
         )
+
+
+class ZoneFile(_Input):
+    """How to read a file of zones. With `from_at` or `until_at`, their own times are set aside."""
+
+    model_config = ConfigDict(strict=False)  # A query holds only text.
+
+    radius_m: Amount = 0.0
+    """Widens every zone, and gives points and lines their size."""
+    from_at: Text | None = None
+    until_at: Text | None = None
+    crs: Text | None = None
+    """The file's coordinate system, if it names none and is not in degrees."""
+    encoding: Text | None = None
+    """Its code page, if it is not Unicode."""
+
+    def on_wire(
+        self, name: str, content: bytes, state: wire.FleetState
+    ) -> tuple[wire.Restriction, list[str]]:
+        """With notes on its zones. Raises InputError."""
+        if self.encoding and not is_code_page(self.encoding):
+            raise InputError("encoding: it is not a code page such as cp1250 or shift_jis")
+        times = self.model_dump(include={"from_at", "until_at"}, exclude_none=True)
+        with TemporaryDirectory() as folder:
+            (path := Path(folder, "zones")).write_bytes(content)
+            try:
+                reading = self.radius_m, self.crs or "", self.encoding or ""
+                return from_file(path, name, times, state, *reading)
+            except InputError as error:  # The readers speak of a path, and of a scenario's keys.
+                cause = str(error).replace(str(path), "file").replace("map.crs:", "crs")
+                raise InputError(cause) from None
 
 
 _BLANK = wire.Order("", wire.Place(), wire.Place(), 0.0)

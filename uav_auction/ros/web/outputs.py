@@ -92,9 +92,18 @@ class Uav(_Output):
     detail: str
 
 
+class Hours(_Output):
+    from_s: float
+    from_at: str | None
+    until_s: float | None
+    until_at: str | None
+
+
 class ClosedArea(_Output):
     outline: list[dict[str, float]]
     radius_m: float
+    hours: list[Hours]
+    """When it is barred, within the closure's times. Empty for all of them."""
 
 
 class Closure(_Output):
@@ -171,13 +180,20 @@ class Presenter:
         return Closure(
             id=closure.name,
             areas=[
-                ClosedArea(outline=outline, radius_m=area.radius_m)
+                ClosedArea(
+                    outline=outline,
+                    radius_m=area.radius_m,
+                    hours=[Hours(**self._span(h.from_s, h.until_s)) for h in area.hours],
+                )
                 for outline, area in zip(outlines, closure.areas, strict=True)
             ],
             unconfirmed=list(view.unconfirmed),
-            **self._moment("from", closure.from_s or None),
-            **self._moment("until", closure.until_s if closure.until_s < math.inf else None),
+            **self._span(closure.from_s or None, closure.until_s),
         )
+
+    def _span(self, from_s: float | None, until_s: float) -> dict[str, Any]:
+        end_s = until_s if until_s < math.inf else None
+        return self._moment("from", from_s) | self._moment("until", end_s)
 
     def _facts(self, source: TaskView | OrderEvent) -> dict[str, Any]:
         facts = {"reason": source.reason, "detail": source.detail}
