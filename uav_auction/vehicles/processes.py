@@ -82,17 +82,21 @@ class Processes:
         return self._children[-1]
 
     def close(self) -> None:
-        processes = [child.process for child in self._children]
-        for process in processes:
-            process.terminate()
-        deadline_s = time.monotonic() + _GRACE_S
-        for process in processes:
-            with suppress(subprocess.TimeoutExpired):
-                process.wait(max(deadline_s - time.monotonic(), 0))
-            with suppress(ProcessLookupError):
-                os.killpg(process.pid, signal.SIGKILL)  # and whatever it has started
-            process.wait()
+        end_all([child.process for child in self._children], _GRACE_S)
         shutil.rmtree(self.folder, ignore_errors=True)
+
+
+def end_all(processes: Sequence["subprocess.Popen[bytes]"], grace_s: float) -> None:
+    """Each must lead a process group, which is killed once it has ended or the time is over."""
+    for process in processes:
+        process.terminate()
+    deadline_s = time.monotonic() + grace_s
+    for process in processes:
+        with suppress(subprocess.TimeoutExpired):
+            process.wait(max(deadline_s - time.monotonic(), 0))
+        with suppress(ProcessLookupError):
+            os.killpg(process.pid, signal.SIGKILL)
+        process.wait()
 
 
 def _restrain(prctl: Callable[[int, int], int], cores: list[int]) -> None:

@@ -5,13 +5,12 @@ import signal
 import subprocess
 import sys
 import threading
-import time
 from collections import Counter
 from collections.abc import Callable, Sequence
-from contextlib import suppress
 
 from uav_auction.ros.environment import QUIET
 from uav_auction.ros.fleet.description import EXIT_BAD_INPUT, RESTARTS, Process, environment
+from uav_auction.vehicles.processes import end_all
 
 _GRACE_S = 8.0
 
@@ -56,15 +55,7 @@ class Supervisor:
     def stop(self) -> None:
         for stage in sorted({process.stage for process in self._running}):
             children = [child for each, child in self._running.items() if each.stage == stage]
-            for child in children:
-                child.terminate()
-            deadline_s = time.monotonic() + _GRACE_S
-            for child in children:
-                with suppress(subprocess.TimeoutExpired):
-                    child.wait(max(deadline_s - time.monotonic(), 0))
-                if child.poll() is None:
-                    os.killpg(child.pid, signal.SIGKILL)
-                    child.wait()
+            end_all(children, _GRACE_S)
         self._running.clear()
         os.close(self._stderr)
         self._reader.join(1)
