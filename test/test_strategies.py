@@ -7,7 +7,6 @@ from pathlib import Path
 import pytest
 import shapely
 from support import maps
-from support.awkward import crowded_scenario
 from support.scenarios import scenario, station, task, uav
 
 from uav_auction.checker import check
@@ -20,6 +19,7 @@ from uav_auction.model.scenario import OffDuty, Scenario
 from uav_auction.model.separation import Separation
 from uav_auction.solvers.features import BINDING, HONOURED, Feature
 from uav_auction.strategies import STRATEGIES, plan, runs_live, simulate
+from uav_auction.study.awkward import awkward
 
 PLAIN = scenario([uav("a"), uav("b")], [task("t")], [station("s")])
 A = uav("a")
@@ -189,7 +189,7 @@ def test_check_accepts_its_plans_in_a_crowded_sky(strategy):
     options, repaired = quick(strategy), 0
     if strategy in ("mike", "tsga", "tsga-relay"):
         options = replace(options, time_limit_s=0.03)
-    for case in map(crowded_scenario, range(6)):
+    for case in (awkward(seed, teams=True) for seed in range(6)):
         result = plan(case, strategy, options)
         assert check(case, result) == []
         repaired += any("made that plan conflict-free" in note for note in result.notes)

@@ -1,20 +1,10 @@
 import pytest
 from support.rig import C, Rig
-from support.scenarios import scenario, task, uav
+from support.scenarios import CROSSED
 
 from uav_auction.market.records import Committed, Life, Planned
 from uav_auction.model.errors import InputError
 from uav_auction.runtime.journal import FileJournal, read_journal
-
-CROSSED = scenario(
-    [uav("a", (0, 0)), uav("b", (2200, 0))],
-    [
-        task("p", (1000, 0), (1000, 4000), due_s=1000),
-        task('q "é"\n', (-1000, 0), (-1000, -4000), due_s=1001),
-        task("urgent", urgent=True, announce_s=2000),
-        task("heavy", payload_kg=9),
-    ],
-)
 
 
 def opened(path, node="a"):

@@ -7,7 +7,7 @@ from pathlib import Path
 
 import pytest
 from support.rig import C, Rig, reasons
-from support.scenarios import scenario, task, uav
+from support.scenarios import CROSSED, task
 
 from uav_auction.checker import check
 from uav_auction.formats.scenario import load_scenario
@@ -20,15 +20,6 @@ from uav_auction.runtime.upgrades import OneParcelMemory
 from uav_auction.sim.simulation import result, run_to_end
 
 HERE = Path(__file__).parent
-CROSSED = scenario(
-    [uav("a", (0, 0)), uav("b", (2200, 0))],
-    [
-        task("p", (1000, 0), (1000, 4000), due_s=1000),
-        task('q "é"\n', (-1000, 0), (-1000, -4000), due_s=1001),
-        task("urgent", urgent=True, announce_s=2000),
-        task("heavy", payload_kg=9),
-    ],
-)
 
 
 def opened(folder, node, **options):

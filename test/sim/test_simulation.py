@@ -6,7 +6,6 @@ from pathlib import Path
 
 import pytest
 from click.testing import CliRunner
-from support.awkward import awkward_scenario
 from support.rig import carriers, reasons
 from support.scenarios import scenario, task, uav
 
@@ -14,6 +13,7 @@ import uav_auction
 from uav_auction.cli.verbs import plan, simulate
 from uav_auction.formats.scenario.writer import write_scenario
 from uav_auction.model.faults import Crash, Faults, Partition
+from uav_auction.study.awkward import awkward
 
 DEMO = Path(__file__).parents[2] / "config" / "demo" / "scenario.yaml"
 PAIR = [uav("a"), uav("b", (-3000, 0))]
@@ -27,7 +27,7 @@ def run(verb, output, *arguments):
 
 def test_the_same_seed_gives_the_same_bytes_and_another_seed_other_losses(tmp_path):
     path = tmp_path / "small.yaml"
-    write_scenario(awkward_scenario(1), path)
+    write_scenario(awkward(1), path)
     first, again, other = (
         run(simulate, tmp_path / "r.json", path, "--drop", 0.3, "--seed", s) for s in (5, 5, 6)
     )
@@ -47,9 +47,9 @@ def test_the_demo_leaves_only_the_parcel_that_is_too_heavy(verb, tmp_path):
 @pytest.mark.parametrize("seed", range(8))
 @pytest.mark.parametrize("how", [uav_auction.plan, uav_auction.simulate])
 def test_awkward_scenarios_give_results_that_keep_every_rule(how, seed):
-    awkward = awkward_scenario(seed)
-    result = how(awkward)
-    assert uav_auction.check(awkward, result) == []
+    case = awkward(seed, extremes=True, shared=seed % 2 == 1)
+    result = how(case)
+    assert uav_auction.check(case, result) == []
     assert "stopped" not in reasons(result).values()
 
 

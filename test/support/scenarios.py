@@ -30,3 +30,15 @@ def scenario(uavs, tasks=(), stations=(), **fields):
         tasks=tuple(tasks),
         **fields,
     )
+
+
+# A day with a trade, an urgent order and a refusal. The journals in runtime/format1 are of it.
+CROSSED = scenario(
+    [uav("a", (0, 0)), uav("b", (2200, 0))],
+    [
+        task("p", (1000, 0), (1000, 4000), due_s=1000),
+        task('q "é"\n', (-1000, 0), (-1000, -4000), due_s=1001),
+        task("urgent", urgent=True, announce_s=2000),
+        task("heavy", payload_kg=9),
+    ],
+)

@@ -2,9 +2,9 @@
 
 import math
 from dataclasses import replace
+from itertools import permutations
 from random import Random
 
-from support.awkward import awkward_scenario
 from support.scenarios import HEAVY, LIGHT, scenario, station, task, uav
 
 from uav_auction.airspace.airspace import open_airspace
@@ -16,6 +16,7 @@ from uav_auction.model.trading import Condition, PublishedRoute, Terms, TradePro
 from uav_auction.routing.router import Router
 from uav_auction.solvers.results import first_start
 from uav_auction.solvers.search.broker import Broker
+from uav_auction.study.awkward import awkward
 
 
 def problem_of(case, held=None, kept=(), goals=None, terms=None, **fields):
@@ -75,13 +76,6 @@ def score(case, problem):
     return sum(task.urgent for task in problem.unsold), len(problem.unsold), cost_j
 
 
-def score_of_result(case, result, workload_weight_j=0):
-    left = [task for task in case.tasks if task.id not in result.delivered]
-    counts = [sum(bool(leg.task) for leg in each.legs) for each in result.itineraries]
-    cost_j = result.summary.energy_j + Goals(workload_weight_j).penalty_j(counts, 0)
-    return sum(task.urgent for task in left), len(left), cost_j
-
-
 def enumerated_score(case, workload_weight_j=0, **prices):
     """The best score of any plan, from every order that each UAV's router accepts."""
     airspace, least_j = open_airspace(case), {frozenset(): 0.0}
@@ -101,19 +95,17 @@ def enumerated_score(case, workload_weight_j=0, **prices):
     )
 
 
-def _flyable(router, start, tasks, terms, head=()):
-    """An order cannot be flown if its beginning cannot."""
-    for each in tasks:
-        if each not in head:
-            flown = router.schedule(start, (*head, each), terms)
-            if not isinstance(flown, Refusal):
-                yield flown.tasks, flown.cost_j
-                yield from _flyable(router, start, tasks, terms, flown.tasks)
+def _flyable(router, start, tasks, terms):
+    """Each is tried, as the router may refuse the beginning of an order that it accepts."""
+    for order in (each for n in range(len(tasks)) for each in permutations(tasks, n + 1)):
+        flown = router.schedule(start, order, terms)
+        if not isinstance(flown, Refusal):
+            yield flown.tasks, flown.cost_j
 
 
 def small_awkward_scenario(seed, tasks=5):
     """Under the strict rules, which are the kernel's."""
-    case = awkward_scenario(seed)
+    case = awkward(seed, extremes=True, shared=False)
     return replace(case, tasks=case.tasks[:tasks], rules=Rules())
 
 

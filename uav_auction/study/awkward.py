@@ -45,15 +45,29 @@ def awkward(
     faults: bool = False,
     ranged: bool = False,
     rules: bool = False,
+    extremes: bool = False,
+    teams: bool = False,
+    shared: bool = True,
     zones: Path | None = None,
 ) -> Scenario:
     """Two to five UAVs and three to twelve orders, on pads that often lie metres apart.
 
     `faults` adds loss, crashes, partitions and wear; `ranged`, a radio range; and `rules`, several
-    parcels, skills, priorities, tasks' own times and duty hours. With `zones`, some scenarios get
-    a no-fly zone, whose file is written into that folder.
+    parcels, skills, priorities, tasks' own times and duty hours. `extremes` adds lone UAVs, few or
+    no orders, flights of no length and gales; and `teams`, parcels for two carriers. Unless they
+    are `shared`, air, pads and chargers have no limits. With `zones`, some scenarios get a no-fly
+    zone, whose file is written into that folder.
     """
     scenario = replace(_plain(Random(f"plain {seed}")), name=f"awkward-{seed}")
+    if extremes:
+        scenario = _with_extremes(Random(f"extremes {seed}"), scenario)
+    if teams:
+        rng = Random(f"teams {seed}")
+        tasks = (replace(task, carriers=1 + (rng.random() < 0.2)) for task in scenario.tasks)
+        scenario = replace(scenario, tasks=tuple(tasks))
+    if not shared:
+        stations = tuple(replace(station, chargers=0) for station in scenario.stations)
+        scenario = replace(scenario, stations=stations, separation=None)
     if rules:
         scenario = _with_rules(Random(f"rules {seed}"), scenario)
     if faults:
@@ -119,6 +133,16 @@ def _task(rng: Random, name: str, places: list[Point], burst_s: int) -> Task:
     payload_kg = rng.choice((0, 0.2, 0.5, 0.7, 1, 1.4, 2.5))
     due_s = max(from_s + within_s, earliest_s + 10)
     return Task(name, pickup, dropoff, payload_kg, due_s, ready_s, earliest_s, announce_s, urgent)
+
+
+def _with_extremes(rng: Random, scenario: Scenario) -> Scenario:
+    tasks = tuple(
+        replace(task, dropoff=task.pickup) if rng.random() < 0.15 else task
+        for task in scenario.tasks[: rng.randint(0, 7)]
+    )
+    wind = Wind(17, rng.randint(0, 359)) if rng.random() < 0.2 else scenario.energy.wind
+    uavs, energy = scenario.uavs[: rng.randint(1, 3)], replace(scenario.energy, wind=wind)
+    return replace(scenario, uavs=uavs, tasks=tasks, energy=energy)
 
 
 def _with_rules(rng: Random, scenario: Scenario) -> Scenario:
@@ -192,6 +216,8 @@ def _with_faults(rng: Random, scenario: Scenario) -> Scenario:
 
 def _with_zone(rng: Random, scenario: Scenario, folder: Path) -> Scenario:
     """A square across one parcel's way, clear of every place."""
+    if not scenario.tasks:
+        return scenario
     task = rng.choice(scenario.tasks)
     x_m, y_m = ((a + b) / 2 for a, b in zip(task.pickup, task.dropoff, strict=True))
     places = [uav.at for uav in scenario.uavs] + [station.at for station in scenario.stations]

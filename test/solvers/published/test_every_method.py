@@ -1,7 +1,6 @@
 from dataclasses import replace
 
 import pytest
-from support.awkward import awkward_scenario
 from support.scenarios import HEAVY, scenario, task, uav
 
 from uav_auction.checker import check
@@ -10,6 +9,7 @@ from uav_auction.model.faults import Faults, LinkQuality, LinkSettings, Wear
 from uav_auction.model.options import Goals, PlanOptions
 from uav_auction.model.refusal import Reason
 from uav_auction.strategies import plan
+from uav_auction.study.awkward import awkward
 from uav_auction.study.presets import generate
 
 GREEDY = ["greedy1-single", "greedy1-multi", "greedy2-single", "greedy2-multi"]
@@ -26,7 +26,7 @@ def quick(method, seed=0):
 @pytest.mark.parametrize("method", METHODS)
 def test_check_accepts_its_results_under_wind_phases_windows_and_low_batteries(method):
     delivered = 0
-    for case in map(awkward_scenario, range(40)):
+    for case in (awkward(seed, extremes=True, shared=False) for seed in range(40)):
         result = plan(case, method, quick(method))
         assert check(case, result) == []
         delivered += result.summary.delivered

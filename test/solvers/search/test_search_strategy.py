@@ -1,7 +1,6 @@
 import json
 
 import pytest
-from support.awkward import awkward_scenario
 from support.scenarios import scenario, task, uav
 from support.trades import crowd
 
@@ -16,6 +15,7 @@ from uav_auction.model.rules import Rules
 from uav_auction.routing.router import Router
 from uav_auction.solvers.results import first_start
 from uav_auction.solvers.search.strategy import plan
+from uav_auction.study.awkward import awkward
 
 QUICK = PlanOptions(settings={"effort": "0.1"})
 
@@ -37,7 +37,7 @@ def assert_reasons_are_true(case, result):
 
 @pytest.mark.parametrize("seed", range(70))
 def test_awkward_cases_pass_the_check_with_true_reasons(seed):
-    case = awkward_scenario(seed)
+    case = awkward(seed, extremes=True, shared=False)
     goals = Goals(makespan_weight_w=300 * (seed % 3 == 0))
     result = plan(case, PlanOptions(seed=seed, goals=goals))
     assert check(case, result) == []

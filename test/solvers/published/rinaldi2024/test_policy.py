@@ -2,7 +2,6 @@ from dataclasses import replace
 from types import SimpleNamespace
 
 import pytest
-from support.awkward import awkward_scenario
 from support.scenarios import HEAVY, LIGHT, scenario, station, task, uav
 
 from uav_auction.airspace.airspace import Airspace
@@ -20,6 +19,7 @@ from uav_auction.model.trading import Condition, Terms
 from uav_auction.sim.simulation import simulate
 from uav_auction.solvers.published.rinaldi2024.policy import MultiAuctioneer
 from uav_auction.strategies import plan
+from uav_auction.study.awkward import awkward
 
 NAME = "multi-auctioneer"
 FULL = Start(Point(0, 0), 0.0, LIGHT.battery_j)
@@ -126,5 +126,5 @@ def test_a_worn_uav_plans_with_what_it_has_learnt_and_a_restart_loses_nothing():
 
 @pytest.mark.parametrize("seed", range(12))
 def test_check_accepts_what_it_flies(seed):
-    case = awkward_scenario(seed)
+    case = awkward(seed, extremes=True, shared=False)
     assert fly(case)[0].summary.tasks == len(case.tasks)
