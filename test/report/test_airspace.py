@@ -129,7 +129,7 @@ def test_an_operator_loads_a_zone_file_whose_zones_keep_their_hours(serve, visit
     page.locator("#reply.bad", has_text="this format is not read").wait_for()
     page.set_input_files("[name=zone_file]", write_features(tmp_path / "events.json", *zones))
     page.click("#order-send")
-    page.locator("#reply.good", has_text="<b>airway: passed over").wait_for()
+    page.locator("#reply.good", has_text="<b>airway: left out").wait_for()
     rig.run_to(70)
     page.locator("#card dd", has_text="14:01 to 14:30, 15:00 to 15:30").wait_for()
     until(page, "app.time_s >= 60")

@@ -53,6 +53,7 @@ def test_the_form_takes_the_focus_and_a_double_click_sets_one_end(dashboard, vis
     assert "picked up" in page.evaluate("document.forms.order.dropoff.validationMessage")
     page.fill("[name=dropoff]", "900, 900")
     page.fill("[name=payload_kg]", "12")
+    assert texts(page, "#hint") == ["Click to move the nearer end"]
     page.click("#order-send")
     page.locator("#reply.bad", has_text=": too heavy: 12 kg").wait_for()
     page.focus("[name=due]")

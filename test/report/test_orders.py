@@ -133,9 +133,15 @@ def test_a_trade_says_what_went_from_whom_to_whom(visit):
     sale = RoundStory("1", "sale", 0, "coordinator", ["slow"], winners=["b"])
     quotes = {"a": Bid("a", 4e5), "b": Bid("b", -1.334e8)}
     trade = RoundStory("2", "trade", 5, "coordinator", ["slow"], quotes, ["a", "b"], {"slow": "a"})
-    page = visit(morning([sale, trade]))
+    dear = replace(trade, id="3", answers={"a": Bid("a", 4e5), "b": Bid("b", -1e5)})
+    page = visit(morning([sale, trade, dear]))
+    page.click("#list [data-id='1']")
+    assert facts(page)["Went on to"] == "a"
+    page.click("#list [data-id='3']")
+    assert facts(page)["Rule"].startswith("It adds 300,000 in all, but the fleet's goals come")
     page.click("#list [data-id='2']")
     assert facts(page)["Moves"] == "slow from b to a"
+    assert facts(page)["Rule"] == "It lowers the price of the routes by 133M in all."
     assert texts(page, "#list [data-id='2'] .last") == ["price \N{MINUS SIGN}133M"]
 
 

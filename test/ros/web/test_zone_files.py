@@ -75,10 +75,10 @@ def test_what_is_over_or_above_every_level_is_left_out_and_named(close):
     assert sorted(min(x_m for x_m, _ in area.outline) for area in closure.areas) == [-50, 1450]
     assert (closure.from_s, closure.until_s) == (0, math.inf)
     assert notes == [
-        "airway: passed over, as they lie at other heights",
-        "parade: passed over, as their times are over",
+        "airway: left out, being at other heights",
+        "parade: left out, being over",
     ]
-    with pytest.raises(InputError, match="it closes nothing; parade: passed over"):
+    with pytest.raises(InputError, match="it closes nothing; parade: left out"):
         close(wall("parade", 1000, "12:00-13:00"))
 
 
@@ -98,5 +98,5 @@ def test_a_doubt_closes_more_and_says_so(close):
     _, closure, (floor, times) = close(zone, day=replace(DAY, start="14:00"))
     assert (closure.from_s, closure.until_s) == (0, math.inf)
     assert ("map.ground_amsl_m" in floor, "`start` with a date" in times) == (True, True)
-    with pytest.raises(InputError, match="mast: passed over, as they lie at other heights"):
+    with pytest.raises(InputError, match="mast: left out, being at other heights"):
         close(zone, day=replace(DAY, map=MapSettings(ground_amsl_m=240)))

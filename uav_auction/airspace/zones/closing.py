@@ -22,7 +22,11 @@ from uav_auction.model.scenario import Scenario
 
 _TOLERANCES_M = (1.0, 4.0, 16.0, 64.0)
 _HOURS_LISTED_S = 14 * 86400.0  # After that, a zone with daily hours is closed all day.
-_OVER = "passed over, as their times are over"
+_LEFT_OUT = {
+    Effect.OTHER_TIMES: "left out, being over",
+    Effect.OTHER_HEIGHTS: "left out, being at other heights",
+    Effect.UNRESTRICTED: "left out, being no restriction",
+}
 
 
 class Reading(NamedTuple):
@@ -51,8 +55,8 @@ def read_areas(
             hours = tuple(Hours(*span) for span in spans)
         ruling = rulings.on(volume)
         if hours == () or not ruling.in_force:
-            is_over = ruling.in_force or ruling.effect is Effect.OTHER_TIMES
-            remarks[_OVER if is_over else ruling.effect.value][zone.name] = None
+            effect = Effect.OTHER_TIMES if ruling.in_force else ruling.effect
+            remarks[_LEFT_OUT[effect]][zone.name] = None
         elif volume.lacks:
             lacks = "geometry that can be read" if volume.shape.is_empty else "size; give a radius"
             raise place.error(f"{quoted(zone.name)} has no {lacks}")

@@ -1,10 +1,18 @@
 // A round's bids, or a recharge auction's lots with the bids for each, as bars; and who won why.
 
 import { coloured, element, nameTag } from "./dom.js";
-import { durationText, LISTED, percentText, priceText } from "./units.js";
+import { durationText, LISTED, percentText, priceText, sum } from "./units.js";
 
-/** The rule that decided a sale. The bids come in the auctioneer's order, the best first. */
+function tradeText(quotes, winners) {
+  if (!winners.length) return "It was called off: a trade needs every party's word, and a gain.";
+  const added = sum(quotes, ({ price }) => price);
+  if (added < 0) return `It lowers the price of the routes by ${priceText(-added)} in all.`;
+  return `It adds ${priceText(added)} in all, but the fleet's goals come before the price: above all, more orders served and on time.`;
+}
+
+/** The rule that decided a round. The bids come in the auctioneer's order, the best first. */
 export function decisionText({ kind, answers, winners }, { strategy }) {
+  if (kind === "trade") return tradeText(answers, winners);
   const bids = answers.filter(({ price }) => price !== null);
   const won = bids.find(({ name }) => name === winners[0]);
   if (!won || (kind !== "sale" && kind !== "urgent")) return "";

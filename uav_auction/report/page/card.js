@@ -297,19 +297,16 @@ const CARDS = {
   },
 
   round(round, run) {
-    const { kind, auctioneer, lost, tasks, time_s, outbid } = round;
+    const { kind, auctioneer, lost, tasks, time_s, outbid, winners } = round;
     const sold = kind !== "trade" && run.byId.task.get(tasks[0]);
+    const carriers = sold ? sold.carriers.map(({ id }) => id) : [];
+    const moved = winners.length > 0 && carriers.some((id) => !winners.includes(id));
     const losses = lost && `${counted(lost, "message")} lost`;
     return [
       facts({
         [kind === "trade" ? "Moves" : "Task"]: movesOf(round, run) || links("task", tasks),
         Held: joined(`${run.clock.text(time_s)}, by ${auctioneer}`, losses),
-        Carrier:
-          sold &&
-          links(
-            "uav",
-            sold.carriers.map(({ id }) => id),
-          ),
+        [moved ? "Went on to" : "Carrier"]: links("uav", carriers),
         Outbid: links("uav", outbid),
         Rule: decisionText(round, run),
       }),

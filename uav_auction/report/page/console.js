@@ -71,10 +71,10 @@ export class OperatorConsole {
       app.redraw(true);
     };
     this.fields.zone_file.onchange = () => this.showSource();
-    this.form.addEventListener(
-      "focusin",
-      ({ target }) => target.name in HINTS && this.arm(target.name),
-    );
+    this.form.addEventListener("focusin", ({ target }) => {
+      if (target.name in HINTS) this.arm(target.name);
+      else if (this.armed in OTHER_END && this.fields[this.armed].value) this.armNext();
+    });
     const { earth, clock, named } = app.run;
     for (const name of Object.keys(HINTS)) {
       const pair = earth.origin ? "lat, lon" : "x, y";
@@ -134,7 +134,7 @@ export class OperatorConsole {
     this.fields[name].value = this.app.run.placeText(at);
     for (const each of [name, "dropoff"]) this.fields[each].setCustomValidity("");
     if (this.armed === "parcel") this.fields.where.value = "point";
-    else this.arm(this.armed === "pickup" && !this.fields.dropoff.value ? "dropoff" : "");
+    else this.armNext();
     // On a phone the form lies under the map.
     if (!this.armed) byId("order-send").scrollIntoView({ block: "nearest" });
     this.app.redraw(true);
@@ -146,6 +146,10 @@ export class OperatorConsole {
     outline.value = [...linesOf(outline.value), this.app.run.placeText(at)].join("\n");
     outline.scrollTop = outline.scrollHeight;
     this.app.redraw(true);
+  }
+
+  armNext() {
+    this.arm(this.armed === "pickup" && !this.fields.dropoff.value ? "dropoff" : "");
   }
 
   arm(name) {

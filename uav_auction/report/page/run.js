@@ -26,12 +26,13 @@ export class Run {
     return [...this.stations, ...this.places];
   }
 
-  placeAt(at) {
-    return this.named.find((place) => lengthOf([...place.at, ...at]) <= AT_PLACE_M);
+  placeAt(at, among = this.named) {
+    return among.find((place) => lengthOf([...place.at, ...at]) <= AT_PLACE_M);
   }
 
+  /** An order goes to a place, even if a station stands on it. */
   placeText(at) {
-    return this.placeAt(at)?.id ?? this.earth.text(at);
+    return (this.placeAt(at, this.places) ?? this.placeAt(at))?.id ?? this.earth.text(at);
   }
 
   /** Where to draw what is being typed. */
