@@ -35,6 +35,7 @@ from uav_auction.model.closure import Area, Closure
 from uav_auction.model.faults import COORDINATOR
 from uav_auction.model.geometry import Point, Track, head, length_m
 from uav_auction.model.options import PlanOptions
+from uav_auction.model.refusal import Refusal
 from uav_auction.model.scenario import Scenario, Station, Uav
 from uav_auction.model.task import Task
 from uav_auction.runtime.policies import open_policy
@@ -175,8 +176,8 @@ def whole_city(cell_m: float, seed: int) -> Scenario:
         while True:
             point = Point(rng.uniform(west_m, east_m), rng.uniform(south_m, north_m))
             if near is None or 500 < math.dist(near, point) < 5000:
-                way = airspace.lengths_m(scenario.types[0], 0, [point], places(scenario)[:1])
-                if math.isfinite(way[0, 0]):
+                way = airspace.track(scenario.types[0], 0, point, places(scenario)[0])
+                if not isinstance(way, Refusal):
                     return point
 
     stations = tuple(Station(f"s{index}", somewhere(), 1800) for index in range(8))

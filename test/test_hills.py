@@ -13,7 +13,7 @@ from support.aircraft import QUAD, WINGED
 from support.hills import hill_m, hilly, write_elevation
 from support.maps import FRAME
 from support.scenarios import HEAVY, LIGHT, station, task, uav
-from support.skies import too_near
+from support.skies import position, too_near
 
 from uav_auction import plan, simulate
 from uav_auction.airspace.airspace import open_airspace
@@ -192,7 +192,7 @@ def test_carriers_share_one_profile_and_no_wing_joins_them(hill):
 def true_samples(world, leg):
     model, rows = energy_model(world.at_level(leg.altitude_m).energy, LIGHT), []
     for after_s in np.linspace(1e-9, leg.end_s - leg.start_s - 1e-9, 200).tolist():
-        at, height_m, done_m = model.position(leg.path, after_s, leg.speed_mps, profile=leg.profile)
+        at, height_m, done_m = position(model, leg, after_s)
         rows.append((*at, along(leg.profile, done_m).ground_m + height_m, leg.start_s + after_s))
     return np.array(rows)
 

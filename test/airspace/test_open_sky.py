@@ -11,7 +11,6 @@ def test_without_a_map_tracks_are_straight_and_free_of_risk():
     airspace = open_airspace(scenario([uav("u")]))
     origin, far = Point(0, 0), Point(300, 400)
     assert airspace.tracks(LIGHT, 1, [origin], [far]) == [[Track((origin, far), 500, 0)]]
-    assert airspace.lengths_m(LIGHT, 1, [origin], [far, origin]).tolist() == [[500, 0]]
 
 
 def test_open_sky_imports_no_heavy_library():

@@ -108,8 +108,6 @@ def test_tracks_do_not_depend_on_the_order_of_questions(tmp_path, city, planner)
     for row, column in reversed(list(itertools.product(range(4), range(3)))):
         other.track(LIGHT, 0, ends[column], starts[row])
         assert other.track(HEAVY, 1, starts[row], ends[column]) == table[row][column]
-    lengths_m = [[getattr(track, "length_m", math.inf) for track in row] for row in table]
-    assert other.lengths_m(HEAVY, 1, starts, ends).tolist() == lengths_m
 
 
 @pytest.mark.parametrize("seed", range(6))

@@ -6,7 +6,7 @@ import numpy as np
 import pytest
 from support.outside import Pilot, findings, parcel, result, world, xy
 from support.scenarios import LIGHT, uav
-from support.skies import RULE, flight, random_flight, samples, shared_sky, too_near
+from support.skies import RULE, flight, position, random_flight, samples, shared_sky, too_near
 
 from uav_auction.checker import check, closest_approach
 from uav_auction.flight.energy import energy_model
@@ -72,12 +72,14 @@ def test_the_closest_approach_agrees_with_sampling():
         gaps_m = []
         for now_s in np.linspace(*times_s, 300).tolist():
             here, there = (
-                energy_model(scenario.at_level(leg.altitude_m).energy, LIGHT).position(
-                    leg.path, now_s - leg.start_s, leg.speed_mps
+                position(
+                    energy_model(scenario.at_level(leg.altitude_m).energy, LIGHT),
+                    leg,
+                    now_s - leg.start_s,
                 )
                 for leg in legs
             )
-            gaps_m.append(np.hypot(np.hypot(*np.subtract(here.at, there.at)), here[1] - there[1]))
+            gaps_m.append(np.hypot(np.hypot(*np.subtract(here[0], there[0])), here[1] - there[1]))
         seen += 1
         assert min(gaps_m) - 3 < approach.distance_m <= min(gaps_m) + 1e-6
     assert seen > 15

@@ -96,12 +96,3 @@ def test_speed_within_inverts_duration():
     duration_s = model.flight(CORNER, 0, 11).duration_s
     assert model.speed_within(CORNER, duration_s) == pytest.approx(11)
     assert model.speed_within(CORNER, 100) is None
-
-
-@pytest.mark.parametrize(
-    ("elapsed_s", "at", "height_m"),
-    [(0, (0, 0), 0), (10, (0, 0), 30), (170, (1000, 500), 60), (240, (1000, 1000), 30)],
-)
-def test_position_goes_up_along_and_down(elapsed_s, at, height_m):
-    position = PHASED.position(CORNER, elapsed_s, 10)
-    assert (*position.at, position.height_m) == pytest.approx((*at, height_m))

@@ -1,6 +1,5 @@
 """The airspace of a scenario that has `map.elevation`."""
 
-import math
 from collections.abc import Sequence
 from dataclasses import replace
 from functools import lru_cache
@@ -50,13 +49,6 @@ class Hills(Airspace):
     ) -> list[list[Track | Refusal]]:
         rows = super().tracks(uav_type, payload_kg, starts, ends)
         return [[self._over_hills(uav_type, track) for track in row] for row in rows]
-
-    def lengths_m(
-        self, uav_type: UavType, payload_kg: float, starts: Sequence[Point], ends: Sequence[Point]
-    ) -> Floats:
-        tracks = (track for row in self.tracks(uav_type, payload_kg, starts, ends) for track in row)
-        lengths_m = [track.length_m if isinstance(track, Track) else math.inf for track in tracks]
-        return np.array(lengths_m).reshape(len(starts), len(ends))
 
     def refuse_point(self, point: Point) -> Refusal | None:
         if self._slopes((point,)) is None:

@@ -95,15 +95,6 @@ class Airspace:
         """`track` for every pair, as `[start][end]`."""
         return [[self.track(uav_type, payload_kg, start, end) for end in ends] for start in starts]
 
-    def lengths_m(
-        self, uav_type: UavType, payload_kg: float, starts: Sequence[Point], ends: Sequence[Point]
-    ) -> "NDArray[np.float64]":
-        """Only the lengths of `tracks`, infinite where refused."""
-        import numpy as np
-
-        lengths_m = [math.dist(start, end) for start in starts for end in ends]
-        return np.array(lengths_m, np.float64).reshape(len(starts), len(ends))
-
     def refuse_point(self, point: Point) -> Refusal | None:
         """Why no UAV can take off or land there, if so."""
         return None

@@ -9,7 +9,6 @@ from typing import NamedTuple
 
 import numpy as np
 
-from uav_auction.airspace.geometry.grid import Floats
 from uav_auction.airspace.interface import Airspace, RiskRaster, ZoneOutline
 from uav_auction.airspace.paths.window import Objective, Window
 from uav_auction.airspace.risk.hazard import Hazard, hazard
@@ -58,18 +57,6 @@ class MappedAirspace(Airspace):
         self, uav_type: UavType, payload_kg: float, start: Point, end: Point
     ) -> Track | Refusal:
         return self._track(uav_type, payload_kg, start, end)
-
-    def lengths_m(
-        self, uav_type: UavType, payload_kg: float, starts: Sequence[Point], ends: Sequence[Point]
-    ) -> Floats:
-        danger = self.hazard(uav_type, payload_kg)
-        lengths_m = np.empty((len(starts), len(ends)))
-        for column, end in enumerate(ends):
-            routes = (self._choose(danger, start, end) for start in starts)
-            lengths_m[:, column] = [
-                math.inf if isinstance(route, Refusal) else route.length_m for route in routes
-            ]
-        return lengths_m
 
     def refuse_point(self, point: Point) -> Refusal | None:
         return self._refusal(point)

@@ -6,15 +6,14 @@ The route kernel computes the same in C++.
 import math
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
-from itertools import pairwise
 from typing import NamedTuple
 
 from uav_auction.flight.data_sheet import power_curve
 from uav_auction.flight.power import PowerCurve, slowest_where
 from uav_auction.flight.wind import stretches
 from uav_auction.model.airframe import EnergySettings, UavType
-from uav_auction.model.geometry import Point, head
-from uav_auction.model.profile import Profile, ascent_m, corners
+from uav_auction.model.geometry import Point
+from uav_auction.model.profile import Profile, ascent_m
 from uav_auction.model.refusal import Reason, Refusal
 
 
@@ -23,12 +22,6 @@ class FlightCost(NamedTuple):
 
     duration_s: float
     energy_j: float
-
-
-class Position(NamedTuple):
-    at: Point
-    height_m: float  # above the ground; the cruise model is always at its altitude in flight
-    distance_m: float  # covered along the path
 
 
 @dataclass(frozen=True, slots=True)
@@ -92,33 +85,6 @@ class EnergyModel:
                 wind_mps = self.settings.wind.speed_mps
                 energy_j += phase_s * self.power.holding_watts(payload_kg, wind_mps, rise_mps)
         return FlightCost(duration_s, energy_j)
-
-    def position(
-        self,
-        path: Sequence[Point],
-        elapsed_s: float,
-        speed_mps: float,
-        climb_mps: float = 0.0,
-        descent_mps: float = 0.0,
-        *,
-        profile: Profile = (),
-    ) -> Position:
-        """Where the aircraft is `elapsed_s` after take-off."""
-        (climb_s, up_mps), (hover_s, _), (_, down_mps) = self._phases(climb_mps, descent_mps)
-        if elapsed_s <= 0 or elapsed_s < climb_s:
-            return Position(path[0], max(elapsed_s, 0.0) * up_mps, 0.0)
-        left_s, distance_m = elapsed_s - climb_s, 0.0
-        for start, end in pairwise(corners(path, profile)):
-            for stretch in stretches((start.at, end.at), self.settings.wind):
-                stretch_s = stretch.time_s(speed_mps) + (end.delay_s - start.delay_s)
-                if left_s < stretch_s:
-                    distance_m += stretch.length_m * left_s / stretch_s
-                    at = head(path, distance_m)[-1]
-                    return Position(at, self.settings.altitude_m, distance_m)
-                left_s -= stretch_s
-                distance_m += stretch.length_m
-        height_m = self.settings.altitude_m + max(left_s - hover_s, 0.0) * down_mps
-        return Position(path[-1], max(height_m, 0.0) if self.phased else 0.0, distance_m)
 
     def refuse_wind(self, path: Sequence[Point]) -> Refusal | None:
         """Why the path cannot be flown even at top speed, if so."""

@@ -14,7 +14,7 @@ PathLike = str | os.PathLike[str]
 def require_writable(path: PathLike) -> None:
     """Refuse an output file now, rather than after the work."""
     path = Path(path)
-    with _reported(path):
+    with writing(path):
         if not _is_stream(path):
             _new_draft(path).unlink()
 
@@ -22,7 +22,7 @@ def require_writable(path: PathLike) -> None:
 def require_writable_folder(folder: PathLike) -> None:
     """Refuse an output folder, which need not exist yet."""
     folder = Path(folder)
-    with _reported(folder):
+    with writing(folder):
         existing = next(each for each in (folder, *folder.absolute().parents) if each.exists())
         if not existing.is_dir():
             raise OSError(0, f"{existing} is not a folder")
@@ -33,7 +33,7 @@ def require_writable_folder(folder: PathLike) -> None:
 def replacing(path: PathLike) -> Iterator[Path]:
     """Yields a draft with the same suffix, which becomes `path` if the block succeeds."""
     path = Path(path)
-    with _reported(path):
+    with writing(path):
         if _is_stream(path):
             yield path
             return
@@ -62,7 +62,7 @@ def write_text(path: PathLike, text: str) -> None:
 def write_files(folder: PathLike, texts: Mapping[str, str]) -> list[Path]:
     """Write files by name into a folder. None appears until all are complete."""
     folder = Path(folder)
-    with _reported(folder):
+    with writing(folder):
         folder.mkdir(parents=True, exist_ok=True)
     with ExitStack() as drafts:
         for name, text in texts.items():
@@ -99,7 +99,8 @@ def _new_draft(path: Path) -> Path:
 
 
 @contextmanager
-def _reported(path: Path) -> Iterator[None]:
+def writing(path: Path) -> Iterator[None]:
+    """Turns a failure to write there into an InputError."""
     try:
         yield
     except OSError as error:

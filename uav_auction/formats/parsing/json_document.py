@@ -15,6 +15,19 @@ _LAST_COMMA = re.compile(rf"({_STRING}|[\[{{]\s*+,)|,(?=\s*+[\]}}])")
 _KEY_OR_VALUE = re.compile(rf'{_STRING}|[\[{{]|[^\s\[\]{{}}:,"]++')
 
 
+def load_json(text: str, file: str, **options: Any) -> Any:
+    """`json.loads`, raising InputError."""
+    try:
+        return json.loads(text, **options)
+    except json.JSONDecodeError as error:
+        cause = f"not valid JSON: {error.msg[0].lower()}{error.msg[1:].removesuffix(' at')}"
+        raise Place(file, error.lineno).error(cause) from None
+    except RecursionError:
+        raise too_deep(file, 0) from None
+    except ValueError as error:
+        raise Place(file).error(f"not valid JSON: {error}") from None
+
+
 def parse_json(text: str, file: str, problems: Problems) -> Node:
     """The standard library parses it. Keys and values come in the order of the text, which gives
     each its line."""
@@ -23,13 +36,7 @@ def parse_json(text: str, file: str, problems: Problems) -> Node:
     if not text.strip():
         return Node(None)
     as_text = dict.fromkeys(("parse_int", "parse_float", "parse_constant"), str)
-    try:
-        root = json.loads(text, object_pairs_hook=tuple, strict=False, **as_text)  # type: ignore[arg-type]
-    except json.JSONDecodeError as error:
-        cause = f"not valid JSON: {error.msg[0].lower()}{error.msg[1:].removesuffix(' at')}"
-        raise Place(file, error.lineno).error(cause) from None
-    except RecursionError:
-        raise too_deep(file, 0) from None
+    root = load_json(text, file, object_pairs_hook=tuple, strict=False, **as_text)
     lines = _lines(text)
 
     def node(value: Any, depth: int) -> Node:

@@ -8,6 +8,7 @@ from pathlib import Path
 from typing import Any
 
 from uav_auction.formats.parsing.document import from_plain
+from uav_auction.formats.parsing.json_document import load_json
 from uav_auction.formats.parsing.keys import FORMAT, Key
 from uav_auction.formats.parsing.limits import MAX_MAGNITUDE, MAX_RESULT_BYTES
 from uav_auction.formats.parsing.points import COORDINATES, Points
@@ -50,14 +51,7 @@ def _parse(text: str, place: Place) -> object:
             raise ValueError(f"the key {quoted(key)} is repeated in one object")
         return fields
 
-    try:
-        return json.loads(text, object_pairs_hook=without_repeats)
-    except json.JSONDecodeError as error:
-        raise place._replace(line=error.lineno).error(f"not valid JSON: {error.msg}") from None
-    except RecursionError:
-        raise place.error("nested too deeply") from None
-    except ValueError as error:
-        raise place.error(f"not valid JSON: {error}") from None
+    return load_json(text, place.file, object_pairs_hook=without_repeats)
 
 
 class _Reader:

@@ -1,8 +1,8 @@
 """The cells of a table that is written as JSON, as statistical offices' services give them."""
 
-import json
 import re
 
+from uav_auction.formats.parsing.json_document import load_json
 from uav_auction.formats.parsing.limits import MAX_TABLE_BYTES, MAX_TABLE_COLUMNS
 from uav_auction.formats.parsing.problems import Place
 from uav_auction.formats.parsing.scalars import StoredNumber, trim
@@ -17,12 +17,8 @@ def json_lines(text: str, place: Place, max_rows: int) -> list[tuple[int, list[s
         return None
     if len(text) > MAX_TABLE_BYTES:
         raise place.error(f"too large for JSON: the limit is {MAX_TABLE_BYTES / 1e6:g} MB; use CSV")
-    try:
-        items = json.loads(text, parse_int=StoredNumber, parse_float=StoredNumber, strict=False)
-    except json.JSONDecodeError as error:
-        raise place._replace(line=error.lineno).error(f"not valid JSON: {error.msg}") from None
-    except RecursionError:
-        raise place.error("nested too deeply") from None
+    numbers = dict.fromkeys(("parse_int", "parse_float"), StoredNumber)
+    items = load_json(text, place.file, strict=False, **numbers)
     if isinstance(items, dict):
         items = max(
             (each for each in items.values() if isinstance(each, list)), key=len, default=[0]

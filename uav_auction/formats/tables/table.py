@@ -79,14 +79,14 @@ def read_table(
     problems: Problems,
     *,
     encoding: str = "",
-    max_bytes: int = MAX_TABLE_BYTES,
-    max_rows: int = MAX_TABLE_ROWS,
 ) -> Table:
     """`columns` gives each wanted column's other spellings; case and punctuation never count.
 
     Raises InputError if the file is no such table; faults of single rows go to `problems`.
     """
-    return next(read_batches(path, columns, problems, encoding, max_bytes, max_rows, None))
+    return next(
+        read_batches(path, columns, problems, encoding, MAX_TABLE_BYTES, MAX_TABLE_ROWS, None)
+    )
 
 
 def read_batches(

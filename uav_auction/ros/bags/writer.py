@@ -1,8 +1,6 @@
 """Writes a rosbag2 in MCAP, in small chunks, so that a crash costs only the last of them."""
 
 from collections import Counter
-from collections.abc import Iterator
-from contextlib import contextmanager
 from pathlib import Path
 from typing import Any
 
@@ -10,7 +8,7 @@ import yaml
 from mcap.writer import Writer
 
 from uav_auction.formats import atomic
-from uav_auction.formats.parsing.problems import Place
+from uav_auction.formats.atomic import writing
 from uav_auction.model.scenario import Scenario
 from uav_auction.ros.bags.folder import require_room
 from uav_auction.ros.bags.preamble import large_files
@@ -46,7 +44,7 @@ class BagWriter:
         self._first_ns = self._last_ns = 0
         # rosbag2 numbers its files, and `ros2 bag reindex` finds no others.
         self._path = folder / f"{folder.resolve().name}_0.mcap"
-        with self._reported():
+        with writing(self._folder):
             folder.resolve().mkdir(parents=True, exist_ok=True)
             self._file = self._path.open("xb")
             self._mcap = Writer(self._file, chunk_size=_CHUNK_BYTES)
@@ -67,7 +65,7 @@ class BagWriter:
                 "offered_qos_profiles": topic["offered_qos_profiles"],
                 "topic_type_hash": topic["type_description_hash"],
             }
-            with self._reported():
+            with writing(self._folder):
                 schema = self._mcap.register_schema(topic["type"], "ros2msg", definition)
                 self._channels[kind] = self._mcap.register_channel(
                     topic["name"], "cdr", schema, extras
@@ -81,19 +79,19 @@ class BagWriter:
         # No two stamps are equal, so a tool that sorts by them keeps the order.
         self._last_ns = max(time_ns, self._last_ns + 1)
         self._first_ns = self._first_ns or self._last_ns
-        with self._reported():
+        with writing(self._folder):
             self._mcap.add_message(self.declare(kind), self._last_ns, data, self._last_ns)
         self._counts[kind] += 1
 
     def flush(self) -> None:
         """What has been written will outlive this process."""
-        with self._reported():
+        with writing(self._folder):
             self._mcap.flush()  # type: ignore[no-untyped-call]
 
     def close(self) -> None:
         """Adds the index and metadata.yaml."""
         metadata = self._metadata()
-        with self._reported(), self._file:
+        with writing(self._folder), self._file:
             self._mcap.flush()  # type: ignore[no-untyped-call]
             self._mcap.add_metadata("rosbag2", {"serialized_metadata": yaml.safe_dump(metadata)})
             self._mcap.finish()  # type: ignore[no-untyped-call]
@@ -131,13 +129,6 @@ class BagWriter:
             "custom_data": {"fleet": self._fleet},
             "ros_distro": "jazzy",
         }
-
-    @contextmanager
-    def _reported(self) -> Iterator[None]:
-        try:
-            yield
-        except OSError as error:
-            raise Place(str(self._folder)).error(f"cannot be written: {error.strerror}") from None
 
 
 def _qos(kind: type) -> dict[str, Any]:

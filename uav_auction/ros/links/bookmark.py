@@ -2,11 +2,9 @@
 
 import math
 import os
-from collections.abc import Iterator
-from contextlib import contextmanager
 from pathlib import Path
 
-from uav_auction.formats.parsing.problems import Place
+from uav_auction.formats.atomic import writing
 
 _WIDTH = 128
 
@@ -16,7 +14,7 @@ class Bookmark:
 
     def __init__(self, path: Path) -> None:
         self._path = path
-        with self._reported():
+        with writing(self._path):
             path.parent.mkdir(parents=True, exist_ok=True)
             self._descriptor = os.open(path, os.O_RDWR | os.O_CREAT, 0o666)
 
@@ -32,15 +30,8 @@ class Bookmark:
         return self._read()[2].strip()
 
     def write(self, time_s: float, label: str = "") -> None:
-        with self._reported():
+        with writing(self._path):
             os.pwrite(self._descriptor, f"{time_s!r} {label}".ljust(_WIDTH).encode() + b"\n", 0)
 
     def _read(self) -> tuple[str, str, str]:
         return os.pread(self._descriptor, _WIDTH, 0).decode(errors="replace").partition(" ")
-
-    @contextmanager
-    def _reported(self) -> Iterator[None]:
-        try:
-            yield
-        except OSError as error:
-            raise Place(str(self._path)).error(f"cannot be written: {error.strerror}") from None
