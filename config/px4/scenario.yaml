@@ -35,5 +35,5 @@ tasks:
     dropoff: {lat: 45.08380, lon: 7.64500}
     payload_kg: 0.2
     announce_s: 70
-    due_s: 330
+    due_s: 480
     urgent: true
