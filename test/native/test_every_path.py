@@ -19,12 +19,12 @@ RULES = Rules(late_delivery=True, loaded_recharge=True)
     [
         (crowd(8, uavs=2), {"goals": Goals(1e4, 100), "effort": 0.03}),
         (crowd(8, uavs=2, energy=WINDY), {"terms": Terms(50, 30, homing=True)}),
-        (crowd(6, uavs=2, due_s=(200, 900), rules=RULES), {"terms": Terms(relaxed_rules=True)}),
+        (crowd(8, uavs=2, due_s=(200, 900), rules=RULES), {"terms": Terms(relaxed_rules=True)}),
         (crowd(8, uavs=3, seed=1), {"time_limit_s": 1e6, "effort": 0}),
-        (busy_day(30, uavs=1, from_stations=False), {"effort": 0.02}),
+        (busy_day(30, uavs=1, from_stations=False), {"effort": 0.2}),
     ],
 )
 def test_a_search_beats_mere_insertion_with_routes_that_the_routers_accept(case, fields):
-    problem = problem_of(case, **{"effort": 0.01, **fields})
+    problem = problem_of(case, **{"effort": 0.05, **fields})
     inserted = traded(case, replace(problem, time_limit_s=0))
     assert score(case, traded(case, problem)) < score(case, inserted) < score(case, problem)

@@ -87,6 +87,7 @@ class TradeProblem:
     promised: tuple[str, ...] = ()  # held tasks that only a higher level may displace
     owed: tuple[Stop, ...] = ()  # the drop-offs of unsold tasks that have been promised
     closures: tuple[Closure, ...] = ()  # of airspace, by an operator
+    move_j: float = 0.0  # the least that it must gain by each task that changes hands
 
 
 @dataclass(frozen=True, slots=True)

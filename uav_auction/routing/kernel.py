@@ -49,7 +49,7 @@ FINDINGS = _names("enum", "Finding")
 
 _Doubles = ctypes.POINTER(ctypes.c_double)
 _TrackSource = ctypes.CFUNCTYPE(ctypes.c_int, _Doubles, ctypes.POINTER(ctypes.c_char_p))
-_NO_EFFORT = Effort(0, 0, math.inf, 0, 0)
+_NO_EFFORT = Effort(0, 0, math.inf, 0, 0, 0)
 _NOWHERE = Point(math.nan, math.nan)
 
 

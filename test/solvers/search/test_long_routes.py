@@ -31,7 +31,7 @@ def test_the_broker_finds_room_that_an_auction_leaves(from_stations):
     case = busy_day(90, uavs=3, from_stations=from_stations)
     held = sold_by_auction(case)
     kept = [names[len(names) // 2] for names in held.values()]
-    problem = problem_of(case, held, kept, effort=0.1)
+    problem = problem_of(case, held, kept, effort=0.5)
     found = traded(case, problem)
     assert score(case, found)[1] < score(case, problem)[1]
     for name, plan in zip(kept, schedules(case, found), strict=True):

@@ -132,20 +132,26 @@ KERNEL_EXPORT const double* route_evaluate(FlightBook* const* books, const doubl
 
 // The same, with the last job at its best places.
 KERNEL_EXPORT const double* route_insert(FlightBook* const* books, const double* question) {
-  constexpr int kTries = 40, kLeastTries = 5, kStopsTried = 400;
+  constexpr int kTries = 40, kLeastTries = 5, kStopsTried = 400, kLongRoute = 12;
   const Problem problem = Reader(question).problem(books);
   if (const Verdict bad = soundness(problem); bad.finding != kFeasible) return refused(bad);
-  Plan plan(problem, false);
-  plan.keeps_charges = true;
-  Verdict verdict{double(kLate), 0, kInfinity, kInfinity, 0, 0, 0};
-  const int tries = std::clamp(kStopsTried / int(problem.calls.size()), kLeastTries, kTries);
-  if (plan.insert(int(problem.jobs.size()) - 1, tries, true)) {
-    verdict =
-        plan.evaluator.evaluate(plan.uavs[0], plan.tours[0].route, plan.charges_with(plan.taken));
+  const int job = int(problem.jobs.size()) - 1, calls = int(problem.calls.size());
+  // A long route is dear to evaluate, so only the place that is guessed best is tried at first.
+  const bool guesses = calls >= kLongRoute && problem.members[0].busy.empty();
+  for (bool guessing = guesses;; guessing = false) {
+    Plan plan(problem, false, guessing ? Plan::kGuessed : Plan::kEvaluated);
+    plan.keeps_charges = true;
+    Verdict verdict{double(kLate), 0, kInfinity, kInfinity, 0, 0, 0};
+    const int tries = guessing ? kTries : std::clamp(kStopsTried / calls, kLeastTries, kTries);
+    if (plan.insert(job, tries, true)) {
+      verdict =
+          plan.evaluator.evaluate(plan.uavs[0], plan.tours[0].route, plan.charges_with(plan.taken));
+    }
+    if (guessing && verdict.finding != kFeasible) continue;
+    Writer writer;
+    writer.schedule(plan.evaluator, verdict, plan.tours[0].route);
+    return writer.done();
   }
-  Writer writer;
-  writer.schedule(plan.evaluator, verdict, plan.tours[0].route);
-  return writer.done();
 }
 
 // Each UAV's route. Under a time limit, two threads search.
@@ -164,9 +170,9 @@ KERNEL_EXPORT const double* route_search(FlightBook* const* books, const double*
     Search second(problem, neighbours, 1, cancelled);
     std::thread thread([&] { second.run(); });
     first.run(), thread.join();
-    best = second.best_score.beats(first.best_score) ? second.best : first.best;
+    best = (second.best.score.beats(first.best.score) ? second : first).best.routes;
   } else {
-    first.run(), best = first.best;
+    first.run(), best = first.best.routes;
   }
   Writer writer;
   for (const Route& calls : best) writer.route(calls);

@@ -7,7 +7,6 @@
 
 #include "bans.hpp"
 #include "charge_stops.hpp"
-#include "sustained.hpp"
 
 namespace route {
 
@@ -17,9 +16,7 @@ class Evaluator {
 
   bool has_charged = false;  // some route has needed a charge
 
-  // A `quick` one only estimates, and has no steps to write.
-  explicit Evaluator(const std::vector<Call>& calls, bool quick = false)
-      : calls_(calls), quick_(quick) {}
+  explicit Evaluator(const std::vector<Call>& calls) : calls_(calls) {}
 
   // `earlier` are the charging stops of the plan before, told by the stop that follows each. They
   // are kept unless others are clearly better, so that a UAV does not waver between stations.
@@ -35,8 +32,6 @@ class Evaluator {
       return pace({}, true);
     }
     if (!home_.possible()) return failure(kNoStation, visits.back().first_stop, 0);
-    if (quick_)
-      return work += 5 * visits.size(), sustained_.fly(uav, visits, home_.cheapest.energy_j);
     const auto barred =
         std::find_if(visits.begin(), visits.end(), [](auto& v) { return !v.flight.possible(); });
     if (barred == visits.end() && uav.first_station < 0) {
@@ -250,8 +245,6 @@ class Evaluator {
   }
 
   const std::vector<Call>& calls_;
-  const bool quick_;
-  Sustained sustained_;
   const Uav* uav_ = nullptr;
   const Route* route_ = nullptr;
   Visits visits_;

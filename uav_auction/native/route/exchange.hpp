@@ -5,20 +5,43 @@
 // mends the two routes by the best swap of runs or tails.
 #pragma once
 
-#include "plan.hpp"
+#include "neighbours.hpp"
 
 namespace route {
 
 class Exchange {
  public:
-  explicit Exchange(Plan& plan) : plan_(plan) {}
+  Exchange(Plan& plan, const Neighbours& neighbours, Random& random)
+      : plan_(plan), neighbours_(neighbours), random_(random) {}
 
-  // The trip after the second gap is to follow the first. False if the plan must be undone.
+  // Links a drop-off, or a UAV's start, to a near pick-up. False if the plan must be undone.
+  bool attempt(const std::vector<int>& movable, double allowance_j) {
+    plan_.spend(3);
+    const std::size_t pick = random_.below(movable.size() + plan_.tours.size());
+    const bool from_start = pick >= movable.size();
+    const int one = from_start ? int(pick - movable.size()) : plan_.holder[movable[pick]];
+    if (one == kNobody || !plan_.is_open(one)) return false;
+    const Tour& first = plan_.tours[one];
+    const int one_gap = from_start ? 0 : plan_.place_of(movable[pick], kDropoff) + 1;
+    const auto& followers =
+        neighbours_
+            .pickups[from_start ? plan_.problem.calls.size() + one : first.route[one_gap - 1]];
+    if (first.gaps[one_gap].parcels > 0 || followers.empty()) return false;
+    const int job = plan_.job_of(followers[random_.below(followers.size())]),
+              two = plan_.holder[job];
+    if (two == kNobody || two == one || !plan_.is_open(two)) return false;
+    const int two_gap = plan_.place_of(job, kPickup);
+    return plan_.tours[two].gaps[two_gap].parcels == 0 &&
+           link(one, one_gap, two, two_gap, allowance_j);
+  }
+
+ private:
+  // The trip after the second gap is to follow the first.
   bool link(int one, int one_gap, int two, int two_gap, double allowance_j) {
     list_runs(one, one_gap, two, two_gap, taken_);
     if (taken_.size() < 2) return false;
     list_runs(two, two_gap, one, one_gap, given_);
-    plan_.evaluator.work += taken_.size() * given_.size() / 2;
+    plan_.spend(taken_.size() * given_.size() / 2);
     const Tour &first = plan_.tours[one], &second = plan_.tours[two];
     const Run *best_in = nullptr, *best_out = nullptr;
     for (auto in = taken_.begin() + 1; in != taken_.end(); ++in) {
@@ -43,7 +66,6 @@ class Exchange {
     return plan_.reroute(one, first_route_, two, second_route_);
   }
 
- private:
   static constexpr std::size_t kMostTrips = 30;
 
   // The first trips after a gap of the giver, flown from a gap of the taker.
@@ -69,7 +91,7 @@ class Exchange {
       if (run.clock.arrival_s == kInfinity || !gauge.holds(gap->load_kg, gap->parcels)) break;
       run.added_j += gauge.rate(gap->load_kg).of(hop), run.last = gap->to;
     }
-    plan_.evaluator.work += run.stops;
+    plan_.spend(2 + run.stops);
   }
 
   double join_j(int uav, const Run& run, const Gap& rest) const {
@@ -85,6 +107,8 @@ class Exchange {
   }
 
   Plan& plan_;
+  const Neighbours& neighbours_;
+  Random& random_;
   std::vector<Run> taken_, given_;
   Route first_route_, second_route_;
 };

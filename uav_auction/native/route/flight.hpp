@@ -6,10 +6,27 @@
 
 #include <algorithm>
 #include <cmath>
+#include <cstdint>
+#include <cstring>
 
 #include "power.hpp"
 
 namespace route {
+
+// Of a positive number, by Halley's method. The library's took a fifth of a search's time.
+inline double cube_root(double cube) {
+  if (!(cube > 1e-100 && cube < 1e100)) return std::cbrt(cube);
+  std::uint64_t bits;
+  std::memcpy(&bits, &cube, sizeof bits);
+  bits = bits / 3 + (std::uint64_t(0x2a9f7893) << 32);  // within 4 %
+  double root;
+  std::memcpy(&root, &bits, sizeof root);
+  for (int round = 0; round < 2; ++round) {
+    const double power = root * root * root;
+    root *= (power + 2 * cube) / (2 * power + cube);
+  }
+  return root;
+}
 
 struct Pace {
   double speed_mps = 0, time_s = 0, energy_j = 0;
@@ -87,7 +104,7 @@ struct Flight : CruisePower {
 
   // The speed between `low` and `high` whose price is `price_w`.
   Slopes priced(double price_w, double low_mps, double high_mps) const {
-    const double calm_mps = std::cbrt((hover_w + price_w) / (2 * drag));
+    const double calm_mps = cube_root((hover_w + price_w) / (2 * drag));
     if (!stretches && cubic()) return slopes(std::clamp(calm_mps, low_mps, high_mps));
     // Where power is not convex the price may fall, but it is negative there: too slow.
     return newton(calm_mps, low_mps, high_mps, [&](const Slopes& at) {

@@ -147,7 +147,7 @@ class FlightBook {
     flight.fixed_s = flight.fixed_s * a.time_factor + a.allowance_s;
     flight.fixed_j *= a.energy_factor;
     const double best_mps =
-        flight.cubic() ? std::cbrt(hover_w / (2 * a.c4)) : cheapest(flight, 0).pace.speed_mps;
+        flight.cubic() ? cube_root(hover_w / (2 * a.c4)) : cheapest(flight, 0).pace.speed_mps;
     const double calm_mps = std::min(std::max(best_mps, a.min_speed_mps), a.max_speed_mps);
     return slot = {payload_kg, team, flight, calm_mps};
   }

@@ -103,6 +103,7 @@ struct Job {
 struct Effort {
   double seed, work, time_limit_s;
   double workload_weight_j, makespan_weight_w;
+  double move_j;  // what it costs to give a task to another UAV
 };
 
 struct TrackQuery {

@@ -89,7 +89,7 @@ class Pacer {
   }
 
   // Time is nearly linear in this measure of a price, which falls from 1 as the price rises.
-  double slowness(double price_w) const { return std::cbrt(scale_w_ / (scale_w_ + price_w)); }
+  double slowness(double price_w) const { return cube_root(scale_w_ / (scale_w_ + price_w)); }
   double price_w(double slowness) const {
     return scale_w_ * (1 / (slowness * slowness * slowness) - 1);
   }

@@ -5,6 +5,7 @@
 #include <vector>
 
 #include "evaluator.hpp"
+#include "guess.hpp"
 #include "tour.hpp"
 
 namespace route {
@@ -24,7 +25,6 @@ struct Problem {
   std::vector<Call> calls;
   std::vector<Job> jobs;
   std::vector<Member> members;
-  bool quick = false;  // its routes are only estimated
 };
 
 // Lower is better. Whatever is lost by the order of goals outweighs any cost.
@@ -37,19 +37,22 @@ struct Score {
 
 class Plan {
  public:
+  enum Pricing { kEvaluated, kGuessed, kBoth };
+
   const Problem& problem;
   std::vector<Uav> uavs;
   std::vector<Gauge> gauges;
   std::vector<Tour> tours;
   std::vector<int> holder;  // of each job
   Evaluator evaluator;
+  bool guessing = false;  // Routes are then priced by guesses, until they are confirmed.
 
   // With `apart`, it shares nothing with other plans that could change.
-  Plan(const Problem& given, bool apart)
+  Plan(const Problem& given, bool apart, Pricing pricing)
       : problem(given),
         tours(given.members.size()),
         holder(given.jobs.size(), kNobody),
-        evaluator(given.calls, given.quick) {
+        evaluator(given.calls) {
     std::unordered_map<FlightBook*, FlightBook*> own;
     for (const auto& member : problem.members) {
       FlightBook*& book = own[member.book];
@@ -57,16 +60,18 @@ class Plan {
       uavs.emplace_back(member.vehicle, book, member.busy);
     }
     for (const Uav& uav : uavs)
-      gauges.emplace_back(uav, problem.quick), origins_.push_back(origin_of(uav));
+      gauges.emplace_back(uav, pricing != kEvaluated), origins_.push_back(origin_of(uav));
     for (const Job& job : problem.jobs) unserved_loss_ += job.worth;
-    saved_.resize(tours.size());
+    saved_.resize(tours.size()), guessing = pricing == kGuessed;
     for (int uav = 0; uav < int(tours.size()); ++uav) {
       const auto& member = problem.members[uav];
-      const Verdict verdict = evaluator.evaluate(uavs[uav], member.route, member.charges);
+      const Verdict verdict = price(uav, member.route, member.charges);
       frozen_.push_back(verdict.finding != kFeasible);
       set(uav, member.route, frozen_[uav] ? Verdict{} : verdict);
     }
+    if (pricing == kBoth) confirm();
     commit();
+    first_holder_ = holder;
   }
 
   // A route that cannot be flown as it was given is left alone.
@@ -82,12 +87,66 @@ class Plan {
   int job_of(int call) const { return int(problem.calls[call].job); }
 
   Score score() const {
-    Score score{unserved_loss_, problem.effort.makespan_weight_w * makespan_s()};
+    Score score{unserved_loss_,
+                problem.effort.makespan_weight_w * makespan_s() + problem.effort.move_j * moved_};
     for (int uav = 0; uav < int(tours.size()); ++uav) {
-      score.loss += tours[uav].verdict.loss;
-      score.cost_j += tours[uav].verdict.cost_j + workload_j(uav, tours[uav].tasks);
+      score.loss += priced(uav).loss;
+      score.cost_j += priced(uav).cost_j + workload_j(uav, tours[uav].tasks);
     }
     return score;
+  }
+
+  // In the route that has it.
+  int place_of(int job, Kind kind) const {
+    const Route& route = tours[holder[job]].route;
+    const Job& task = problem.jobs[job];
+    const int id = int(kind == kPickup ? task.pickup : task.dropoff), late = int(task.late_dropoff);
+    const auto is_it = [&](int each) { return each == id || (each == late && kind != kPickup); };
+    return int(std::find_if(route.begin(), route.end(), is_it) - route.begin());
+  }
+
+  double task_j() const {
+    double energy_j = 0, tasks = 0;
+    for (int uav = 0; uav < int(tours.size()); ++uav)
+      energy_j += priced(uav).energy_j, tasks += tours[uav].tasks;
+    return energy_j / std::max(tasks, 1.0);
+  }
+
+  // While it guesses, a second of flight may cost what a second of charging gives.
+  void price_use(bool by_use) {
+    for (int uav = 0; uav < int(tours.size()); ++uav) {
+      const double s_per_j = gauges[uav].s_per_j, top_w = uavs[uav].book->level(1, 0).top_price_w;
+      uavs[uav].time_price_w = by_use && s_per_j < kInfinity
+                                   ? std::clamp(top_w, 0.0, 1 / s_per_j)
+                                   : problem.members[uav].vehicle.time_price_w;
+      gauges[uav] = Gauge(uavs[uav], true);
+      if (is_open(uav) && !reroute(uav, longer_ = tours[uav].route))
+        set(uav, longer_, Verdict(tours[uav].guessed));
+    }
+  }
+
+  const Verdict& priced(int uav) const {
+    return guessing ? tours[uav].guessed : tours[uav].verdict;
+  }
+  std::uint64_t work() const { return 3 * evaluator.work + guess_.work + work_; }
+
+  void spend(std::uint64_t work) { work_ += work; }
+
+  // Prices the routes that have changed in the other way too. False if one cannot be flown.
+  bool confirm() {
+    for (const int uav : touched_) {
+      Tour &tour = tours[uav], &before = saved_[uav];
+      if (tour.route == before.route && guessing) {
+        tour.verdict = before.verdict, tour.guessed = before.guessed;
+      } else if (guessing) {
+        tour.verdict = evaluator.evaluate(uavs[uav], tour.route);
+        if (tour.verdict.finding != kFeasible) return false;
+      } else {
+        tour.guessed = guess(uav, tour.route);
+        if (tour.guessed.finding != kFeasible) tour.guessed = tour.verdict;
+      }
+    }
+    return true;
   }
 
   double workload_j(int uav, int tasks) const {
@@ -97,14 +156,27 @@ class Plan {
 
   // False if the UAV cannot fly that. The plan is then fit only to be undone.
   bool reroute(int uav, const Route& route) {
-    const Verdict verdict = evaluator.evaluate(uavs[uav], route);
+    const Verdict verdict = price(uav, route);
     if (verdict.finding == kFeasible) set(uav, route, verdict);
     return verdict.finding == kFeasible;
   }
 
+  // As much of it as the UAV can fly. False if a stop that must stay is the obstacle.
+  bool adopt(int uav, Route route) {
+    Verdict found;
+    while ((found = price(uav, route)).finding != kFeasible) {
+      int stop = int(std::min(std::size_t(found.stop), route.size() - 1));
+      while (stop >= 0 && !is_movable(job_of(route[stop]))) --stop;
+      if (stop < 0) return false;
+      const auto is_its = [&, job = job_of(route[stop])](int id) { return job_of(id) == job; };
+      route.erase(std::remove_if(route.begin(), route.end(), is_its), route.end());
+    }
+    return set(uav, route, found), true;
+  }
+
   // Both or neither, or a task that passes between the two would have no holder after an undo.
   bool reroute(int one, const Route& first, int two, const Route& second) {
-    const Verdict verdict = evaluator.evaluate(uavs[one], first);
+    const Verdict verdict = price(one, first);
     if (verdict.finding != kFeasible || !reroute(two, second)) return false;
     return set(one, first, verdict), true;
   }
@@ -119,6 +191,17 @@ class Plan {
       if (take_best(job, int(dropoff), thorough)) return true;
     }
     return false;
+  }
+
+  void set(int uav, const Route& route, const Verdict& verdict) {
+    Tour& tour = tours[uav];
+    enter(tour.route, uav, kNobody);
+    if (std::find(touched_.begin(), touched_.end(), uav) == touched_.end()) {
+      touched_.push_back(uav), std::swap(tour, saved_[uav]);
+    }
+    tour.route = route, (guessing ? tour.guessed : tour.verdict) = verdict;
+    tour.summarise(uavs[uav], gauges[uav], origins_[uav], problem.calls);
+    enter(route, kNobody, uav);
   }
 
   void commit() { touched_.clear(); }
@@ -145,30 +228,39 @@ class Plan {
   Opening taken{};
 
  private:
+  Verdict guess(int uav, const Route& route) {
+    return guess_.of(uavs[uav], gauges[uav], origins_[uav], problem.calls, route);
+  }
+
+  Verdict price(int uav, const Route& route, const ChargeStops& earlier = {}) {
+    return guessing ? guess(uav, route) : evaluator.evaluate(uavs[uav], route, earlier);
+  }
+
+  bool moves(int job, int uav) const {
+    return !first_holder_.empty() && uav != kNobody && first_holder_[job] != kNobody &&
+           first_holder_[job] != uav;
+  }
+
+  // What the task costs there, apart from its flights.
+  double extra_j(int job, int uav) const {
+    const int tasks = tours[uav].tasks;
+    return workload_j(uav, tasks + 1) - workload_j(uav, tasks) +
+           problem.effort.move_j * moves(job, uav);
+  }
+
   void enter(const Route& route, int from, int to) {
     for (const int call : route) {
       const int job = job_of(call);
       if (problem.calls[call].kind != kDropoff || (to == kNobody && holder[job] != from)) continue;
       unserved_loss_ += problem.jobs[job].worth * ((to == kNobody) - (holder[job] == kNobody));
-      holder[job] = to;
+      moved_ += moves(job, to) - moves(job, holder[job]), holder[job] = to;
     }
-  }
-
-  void set(int uav, const Route& route, const Verdict& verdict) {
-    Tour& tour = tours[uav];
-    enter(tour.route, uav, kNobody);
-    if (std::find(touched_.begin(), touched_.end(), uav) == touched_.end()) {
-      touched_.push_back(uav), std::swap(tour, saved_[uav]);
-    }
-    tour.route = route, tour.verdict = verdict;
-    tour.summarise(uavs[uav], gauges[uav], origins_[uav], problem.calls);
-    enter(route, kNobody, uav);
   }
 
   double makespan_s() const {
     double end_s = 0;
     for (std::size_t uav = 0; problem.effort.makespan_weight_w > 0 && uav < tours.size(); ++uav) {
-      end_s = std::max(end_s, tours[uav].verdict.end_s);
+      end_s = std::max(end_s, priced(int(uav)).end_s);
     }
     return end_s;
   }
@@ -183,20 +275,21 @@ class Plan {
     for (int uav = 0; uav < int(tours.size()); ++uav) {
       if (!may_take(uav, job)) continue;
       const Tour& tour = tours[uav];
-      double extra_j = workload_j(uav, tour.tasks + 1) - workload_j(uav, tour.tasks);
+      double extra_j = this->extra_j(job, uav);
       if (makespan > 0) {
-        const double end_s = tour.verdict.end_s + gauges[uav].hop(lift, &drop).time_s;
+        const double end_s = priced(uav).end_s + gauges[uav].hop(lift, &drop).time_s;
         extra_j += problem.effort.makespan_weight_w * std::max(end_s - makespan, 0.0);
       }
       double limit_j =
           (openings_.size() < most ? kInfinity : openings_.back().estimate_j) - extra_j;
       own_.clear();
-      evaluator.work += tour.find_openings(
-          gauges[uav], lift, drop, limit_j, [&](double cost_j, int first, int second) {
-            if (random && random->chance(blink)) return;
-            keep({cost_j + extra_j, uav, first, second}, own_, each);
-            if (own_.size() == each) limit_j = std::min(limit_j, own_.back().estimate_j - extra_j);
-          });
+      work_ += tour.find_openings(gauges[uav], lift, drop, limit_j,
+                                  [&](double cost_j, int first, int second) {
+                                    if (random && random->chance(blink)) return;
+                                    keep({cost_j + extra_j, uav, first, second}, own_, each);
+                                    if (own_.size() == each)
+                                      limit_j = std::min(limit_j, own_.back().estimate_j - extra_j);
+                                  });
       for (const Opening& opening : own_) keep(opening, openings_, most);
     }
   }
@@ -217,12 +310,11 @@ class Plan {
       const int uav = opening.tour;
       const Tour& tour = tours[uav];
       tour.with(opening, pickup, dropoff, longer_);
-      const Verdict found = evaluator.evaluate(uavs[uav], longer_, charges_with(opening));
+      const Verdict found = price(uav, longer_, charges_with(opening));
       if (found.finding != kFeasible) continue;
       const Score added{
-          found.loss - tour.verdict.loss,
-          found.cost_j - tour.verdict.cost_j + workload_j(uav, tour.tasks + 1) -
-              workload_j(uav, tour.tasks) +
+          found.loss - priced(uav).loss,
+          found.cost_j - priced(uav).cost_j + extra_j(job, uav) +
               problem.effort.makespan_weight_w * std::max(found.end_s - makespan, 0.0)};
       if (added.beats(least)) least = added, best = found, taken = opening;
     }
@@ -232,11 +324,14 @@ class Plan {
     return true;
   }
 
+  std::uint64_t work_ = 0;
+  Guess guess_;
   std::deque<FlightBook> books_;
   std::vector<Call> origins_;
   std::vector<bool> frozen_;
   std::vector<Tour> saved_;
-  std::vector<int> touched_;
+  std::vector<int> touched_, first_holder_;
+  int moved_ = 0;
   std::vector<Opening> openings_, own_;
   Route longer_;
   double unserved_loss_ = 0;  // Worths are whole numbers, so this does not drift.

@@ -1,97 +1,12 @@
 // The one cheap bound: a route at top speed for its times, and at its cheapest for its cost, along
-// straight lines and with no charging. It ranks the places for a pair of stops.
+// straight lines and with no way to a station. It ranks the places for a pair of stops.
 #pragma once
 
-#include <array>
 #include <vector>
 
-#include "visits.hpp"
+#include "gauge.hpp"
 
 namespace route {
-
-struct Hop {
-  double time_s = 0, air_m = 0, flights = 0;
-};
-
-// What flying costs with one load.
-struct Rate {
-  double per_m_j, per_flight_j;
-  double of(const Hop& hop) const { return hop.air_m * per_m_j + hop.flights * per_flight_j; }
-};
-
-// When a UAV lands at a stop at the earliest, and leaves it. Infinite if that is too late.
-struct Clock {
-  double arrival_s, leave_s;
-};
-
-class Gauge {
- public:
-  // If it is `sustained`, no flight is taken to be faster than its price of time makes it.
-  Gauge(const Uav& uav, bool sustained) : uav_(&uav), kind_(&uav.book->airframe) {
-    double fastest_mps = 0;
-    for (int step = 0; step <= kLoads + 1; ++step) {
-      const Flight flight = uav.book->level(1, step * kind_->max_payload_kg / kLoads);
-      const Pace pace = flight.at_price(uav.time_price_w);
-      const double fixed_j = flight.fixed_j + uav.time_price_w * flight.fixed_s;
-      rates_[step] = {pace.energy_j + uav.time_price_w * pace.time_s - fixed_j, fixed_j};
-      fastest_mps = std::max(fastest_mps, pace.speed_mps);
-      if (step == 0) fixed_s_ = flight.fixed_s, cruise_mps_ = pace.speed_mps;
-    }
-    wind_mps_ = distance_m({0, 0}, {kind_->wind_east_mps, kind_->wind_north_mps});
-    cruise_mps_ = std::min(std::max(cruise_mps_, 1.5 * wind_mps_), kind_->max_speed_mps);
-    per_kg_ = kind_->max_payload_kg > 0 ? kLoads / kind_->max_payload_kg : 0;
-    pace_spm_ = kind_->time_factor / (sustained ? fastest_mps : kind_->max_speed_mps);
-  }
-
-  bool holds(double load_kg, int parcels) const {
-    return parcels <= kind_->max_parcels && load_kg <= kind_->max_payload_kg + 1e-10;
-  }
-
-  Rate rate(double load_kg) const {
-    const double steps = std::min(load_kg * per_kg_, double(kLoads));
-    const Rate &low = rates_[int(steps)], &high = rates_[int(steps) + 1];
-    const double share = steps - int(steps);
-    return {low.per_m_j + share * (high.per_m_j - low.per_m_j),
-            low.per_flight_j + share * (high.per_flight_j - low.per_flight_j)};
-  }
-
-  // To `to`, or home if that is null. A wait at the nearest station takes no way at all.
-  Hop hop(const Call& from, const Call* to) const {
-    if (!to && !(uav_->homing > 0)) return {};
-    const Place end = to ? place_of(*to) : uav_->nearest_haven(place_of(from), place_of(from));
-    const double east_m = end.x_m - from.x_m, north_m = end.y_m - from.y_m;
-    const double square = east_m * east_m + north_m * north_m;
-    if (!(square > 0)) return {};
-    const double fixed_s = fixed_s_ + (to && to->team_s > 0 ? 0 : uav_->hold_up_s);
-    if (wind_mps_ == 0) {
-      const double way_m = std::sqrt(square);
-      return {fixed_s + way_m * pace_spm_, way_m, 1};
-    }
-    const double tail = kind_->wind_east_mps * east_m + kind_->wind_north_mps * north_m;
-    const double cross = kind_->wind_east_mps * north_m - kind_->wind_north_mps * east_m;
-    const auto time_s = [&](double mps) {
-      return square /
-             std::max(tail + std::sqrt(std::max(mps * mps * square - cross * cross, 0.0)), 1e-3);
-    };
-    return {fixed_s + time_s(kind_->max_speed_mps) * kind_->time_factor,
-            time_s(cruise_mps_) * cruise_mps_, 1};
-  }
-
-  static Clock advance(const Clock& clock, const Call& from, const Call& to, const Hop& hop) {
-    const bool joined = hop.flights == 0 && joins(from, to);
-    const double arrival_s =
-        std::max(joined ? clock.arrival_s : clock.leave_s + hop.time_s, to.open_s);
-    if (arrival_s > to.close_s + 1e-6) return {kInfinity, kInfinity};
-    return {arrival_s, std::max({arrival_s + to.service_s, to.leave_from_s, clock.leave_s})};
-  }
-
- private:
-  static constexpr int kLoads = 16;
-  const Uav* uav_;
-  const Airframe* kind_;
-  std::array<Rate, kLoads + 2> rates_;
-  double fixed_s_ = 0, cruise_mps_ = 0, wind_mps_ = 0, per_kg_ = 0, pace_spm_ = 0;
-};
 
 // Between two stops, before the first or after the last.
 struct Gap {
@@ -102,7 +17,9 @@ struct Gap {
   int parcels;
   Hop hop;
   Rate rate;
-  double cost_j, spent_j;  // of this hop, and of all before it
+  double cost_j;
+  // Its time at `from`, less what its spare charge took to get; and the latest for that at `to`.
+  double drained_s, latest_drained_s, use_s;
 
   // Whether the rest is in time, if `last` comes before `to`.
   bool admits(const Clock& at, const Call& last, const Hop& onward) const {
@@ -123,7 +40,7 @@ struct Opening {
 struct Tour {
   Route route;
   std::vector<Gap> gaps;
-  Verdict verdict{};
+  Verdict verdict{}, guessed{};
   int tasks = 0;
 
   // `origin` is a call that stands for the UAV's start.
@@ -131,11 +48,12 @@ struct Tour {
                  const std::vector<Call>& calls) {
     const int size = int(route.size());
     gaps.resize(size + 1);
-    double load_kg = 0, spent_j = 0;
+    const double s_per_j = gauge.s_per_j < kInfinity ? gauge.s_per_j : 0;
+    double load_kg = 0, drained_s = uav.time_s - s_per_j * gauge.usable_j;
     int parcels = 0;
     tasks = 0;
     for (const int id : route) {
-      const int sign = calls[id].kind == kDropoff ? 1 : calls[id].kind == kPickup ? -1 : 0;
+      const int sign = -sign_of(calls[id]);
       load_kg += sign * calls[id].load_kg, parcels += sign, tasks += sign > 0;
     }
     Clock clock{uav.free_since_s, uav.time_s};
@@ -145,13 +63,15 @@ struct Tour {
       gap.to = at < size ? &calls[route[at]] : nullptr;
       gap.clock = clock, gap.load_kg = parcels ? load_kg : 0, gap.parcels = parcels;
       gap.hop = gauge.hop(*gap.from, gap.to), gap.rate = gauge.rate(gap.load_kg);
-      gap.spent_j = spent_j, spent_j += gap.cost_j = gap.rate.of(gap.hop);
+      gap.cost_j = gap.rate.of(gap.hop), gap.use_s = gauge.use_s(gap.hop, gap.load_kg);
+      gap.drained_s = drained_s;
       if (!gap.to) break;
       clock = Gauge::advance(clock, *gap.from, *gap.to, gap.hop);
-      const int sign = gap.to->kind == kPickup ? 1 : gap.to->kind == kDropoff ? -1 : 0;
-      load_kg += sign * gap.to->load_kg, parcels += sign;
+      drained_s = std::max(drained_s + gap.use_s + gap.hop.flights * gap.to->service_s,
+                           clock.leave_s - s_per_j * std::max(gauge.full_j, gauge.usable_j));
+      load_kg += sign_of(*gap.to) * gap.to->load_kg, parcels += sign_of(*gap.to);
     }
-    gaps[size].latest_s = kInfinity;
+    gaps[size].latest_s = gaps[size].latest_drained_s = kInfinity;
     double leave_by_s = kInfinity;
     for (int at = size; at-- > 0;) {
       const Call& call = *gaps[at].to;
@@ -160,6 +80,8 @@ struct Tour {
       if (!joined) leave_by_s = next.latest_s - next.hop.time_s;
       gaps[at].latest_s =
           std::min({call.close_s, leave_by_s - call.service_s, joined ? next.latest_s : kInfinity});
+      const double onward_s = next.use_s + gaps[at].hop.flights * call.service_s;
+      gaps[at].latest_drained_s = std::min(call.close_s, next.latest_drained_s - onward_s);
     }
   }
 
@@ -191,7 +113,16 @@ struct Tour {
           const Hop out = gauge.hop(*last, &dropoff), on = gauge.hop(dropoff, here.to);
           const Clock dropped = Gauge::advance(clock, *last, dropoff, out);
           double cost_j = added_j + laden.of(out) + here.rate.of(on);
-          if (cost_j < limit_j && here.admits(dropped, dropoff, on)) {
+          const auto has_charge = [&] {
+            const double drained_s = gap.drained_s + gauge.use_s(in, gap.load_kg) +
+                                     in.flights * pickup.service_s +
+                                     gauge.use_s(out, gap.load_kg + load_kg);
+            return drained_s <= dropoff.close_s &&
+                   drained_s + dropoff.service_s * on.flights + gauge.use_s(on, gap.load_kg) <=
+                       gap.latest_drained_s;
+          };
+          if (cost_j < limit_j && here.admits(dropped, dropoff, on) &&
+              (second > first || has_charge())) {
             cost_j += weight_w * std::max(dropped.arrival_s - dropoff.count_from_s, 0.0);
             if (cost_j < limit_j) offer(cost_j, first, second);
           }

@@ -14,7 +14,7 @@ from uav_auction.model.trading import PublishedRoute, RouteChange, TradeProblem
 from uav_auction.routing import rules
 from uav_auction.routing.kernel import Aircraft, Effort, Question
 
-_WORK_A_TASK = 1e6  # in the kernel's own count, at an effort of 1
+_WORK_A_TASK = 6e5  # in the kernel's own count, at an effort of 1
 
 
 class Broker:
@@ -44,7 +44,7 @@ class Broker:
         kept = {task for route in routes for task in route.kept}
         worth = rules.worths(tasks.values(), problem.promised, kept)
         work = problem.effort * _WORK_A_TASK * len(tasks)
-        weights = goals.workload_weight_j, goals.makespan_weight_w
+        weights = goals.workload_weight_j, goals.makespan_weight_w, problem.move_j
         question = Question(Effort(problem.seed % 2**53, work, problem.time_limit_s, *weights))
         given = [[self._enter(question, r, stop, worth) for stop in r.stops] for r in routes]
         owed_s = {stop.task: stop.by_s for stop in problem.owed}
