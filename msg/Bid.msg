@@ -10,3 +10,4 @@ Refusal[<=1] refusal  # present if it does not bid
 bool hopeless  # it would refuse even with nothing else to do, and a full battery
 bool late  # after its due time, where rules allow that; such a bid comes last
 PricePart[] surcharges  # what the market's price adds to energy_j
+bool narrow  # it would have no time in hand, so it wins only if no other can

@@ -13,6 +13,6 @@ bool hold  # a sale is under way: better to wait on the ground
 bool send_plan  # a plan-only run is over, and the coordinator wants the legs
 Outlook outlook  # prices, and where demand has been
 bool lull  # the fleet has long had nothing to do, so heartbeats may be sparse
-Booking[] on_the_ground  # the chargers and pads that are taken
+Booking[] charges  # that are booked
 int64 restores  # how often an operator has restored its vehicle
 DeedId[] unloaded  # parcels that an operator has found, and it no longer has

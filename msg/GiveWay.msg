@@ -2,4 +2,3 @@
 # Generated from uav_auction.market.booking_messages.GiveWay by tools/generate_messages.py.
 
 Holding holding  # of the UAV that wants the pad
-PadNeed[<=1] need  # of that pad, as it last told the coordinator

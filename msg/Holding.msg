@@ -8,3 +8,6 @@ Booking[] wanted  # asked for, all or none
 float64 since_s  # when it began to wait for them; the longest wait goes first [s]
 int64 landed  # its flights up to this number are over
 float64 by_s  # the first time that its route must keep [s]
+string[] partners  # in the deal for which it wants reservations
+bool pleads  # it knows of others in their way, and would have them asked to move
+float64 held_up_s  # by which traffic has put off each of those flights, on average [s]

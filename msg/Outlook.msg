@@ -4,4 +4,4 @@
 float64 time_price_w  # of each second in flight; it rises as the fleet fills up [W]
 float64 wait_price_w  # of each second that a task stays in hand; it sets no speed [W]
 Demand[] demand  # for each station; none once orders have ended
-float64 hold_up_s  # by which traffic has lately put take-offs off [s]
+float64 hold_up_s  # by which traffic has lately put off the usual flight [s]

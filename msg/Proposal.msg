@@ -7,3 +7,5 @@ Deed[] take  # the deeds that it would get
 string[] order  # its tasks afterwards; what is not listed it gives up
 Stop[] stops  # its route afterwards
 int64 roster  # the sender's version; a UAV that obeys a later one waits for a repeat
+string[] parties  # all the UAVs whose routes it changes
+bool needed  # it places an order, so others are asked to make room for its legs

@@ -8,3 +8,4 @@ float64 end_before_s  # its last drop-off without the deal [s]
 float64 end_after_s  # and with it [s]
 string detail  # why it does not accept
 string[] late  # its tasks that are then after their due times
+float64 until_s  # it must hear the settlement by then, to keep its reserved legs [s]

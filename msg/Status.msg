@@ -32,4 +32,3 @@ int64 restores  # of those that it has heard of
 string[] cargo  # the tasks whose parcels it has lifted and not delivered
 Expected[] expected  # for those, and for the tasks that it holds
 string[] closures  # the names of those that it obeys
-PadNeed[] pads  # that its plan needs, in order

@@ -8,7 +8,7 @@ from support.scenarios import HEAVY, LIGHT, scenario, station, task, uav
 
 from uav_auction.market import booking_messages as b
 from uav_auction.market.coordinator.view import view_of
-from uav_auction.market.events import LegEnded, Searched, Submitted, Withdrawn
+from uav_auction.market.events import LegEnded, Submitted, Withdrawn
 from uav_auction.model.airframe import EnergySettings
 from uav_auction.model.faults import Faults, Wear
 from uav_auction.model.geometry import length_m
@@ -77,14 +77,15 @@ def test_without_the_coordinator_uavs_book_with_each_other():
 
 
 def test_a_uav_that_can_get_no_booking_stays_down_and_says_why():
-    rig = Rig(sky([uav("a")], [task("p")]))
+    rig = Rig(sky([uav("a")], [task("p", (0, 0), ready_s=50)]))
+    rig.run_to(5)
     rig.lose(b.BookingAnswer)
     rig.lose(b.BookingRequest)
     rig.world.uavs["b"] = uav("b", (50_000, 0))
     rig.world.start("b")
     rig.run_to(100)
     assert not rig.said("begins")
-    assert "booking" in view_of(rig.world.coordinator).uavs[0].detail
+    assert "to be reserved" in view_of(rig.world.coordinator).uavs[0].detail
     rig.heal()
     assert carriers(rig.finish()) == {"p": "a"}
 
@@ -174,9 +175,14 @@ def test_a_task_for_several_carriers_cannot_keep_the_rule():
 
 def drained_on_the_pad(*stations):
     """It has landed with 200 J more than it must keep, and a hop takes more."""
-    first = task("first", (0, 0), (1000, 0), 0.0)
-    needed_j = Rig(sky([uav("a")], [first])).finish().summary.energy_j * (1 + len(stations))
-    fleet = [uav("a", charge=0.1 + (needed_j + 200) / LIGHT.battery_j), uav("b", (0, 900), HEAVY)]
+    first = task("first", (0, 0), (1000, 0), 0.0, needs=("key",))
+    needed_j = Rig(sky([uav("a", skills=("key",))], [first])).finish().summary.energy_j * (
+        1 + len(stations)
+    )
+    fleet = [
+        uav("a", charge=0.1 + (needed_j + 200) / LIGHT.battery_j, skills=("key",)),
+        uav("b", (0, 900), HEAVY),
+    ]
     second = task("second", (0, 900), (1000, 0), 2.0, announce_s=600)
     return Rig(sky(fleet, [first, second], stations, readiness=False))
 
@@ -211,10 +217,9 @@ def test_a_uav_waits_where_it_is_if_a_landing_beside_the_pad_would_cost_its_task
     assert carriers(outcome) == {"heavy": "b", "p": "a"}
 
 
-def test_a_task_goes_to_a_uav_that_would_have_time_in_hand_for_traffic():
+def test_a_uav_with_no_time_in_hand_for_traffic_wins_only_if_no_other_can():
     fleet = [uav("thrifty", (900, 0)), uav("quick", (1000, 0), kind=HEAVY)]
     tasks = [task("p", (1000, 0), (2000, 0), due_s=72)]
-    assert carriers(Rig(scenario(fleet, tasks)).finish()) == {"p": "thrifty"}
-    assert carriers(Rig(sky(fleet, tasks), searcher=lambda _: Searched(())).finish()) == {
-        "p": "quick"
-    }
+    assert carriers(Rig(sky(fleet, tasks)).finish()) == {"p": "quick"}
+    fleet[1] = uav("far", (9000, 0))
+    assert carriers(Rig(sky(fleet, tasks)).finish()) == {"p": "thrifty"}

@@ -81,8 +81,23 @@ def two_ways_cross(*crashes):
     return Rig(scenario(fleet, orders, separation=Separation(), faults=faults))
 
 
+def leg_by_leg(rig):
+    """Bookings alone keep UAVs apart, though reservations mostly leave them nothing to do."""
+    rig.world.policy.reserves = False
+    return rig
+
+
 def two_ways_cross_without_the_coordinator():
-    return two_ways_cross(Crash(C, 50, 450))
+    return leg_by_leg(two_ways_cross(Crash(C, 50, 450)))
+
+
+def two_tight_orders_cross():
+    fleet = [uav("a", (-300, 0)), uav("b", (0, -300))]
+    orders = [
+        task("p", (-300, 0), (300, 0), ready_s=100, due_s=140),
+        task("q", (0, -300), (0, 300), ready_s=100, due_s=140, announce_s=30),
+    ]
+    return Rig(scenario(fleet, orders, separation=Separation()))
 
 
 def a_dead_uav_stands_on_the_drop_off_and_the_coordinator_is_away():
@@ -92,7 +107,7 @@ def a_dead_uav_stands_on_the_drop_off_and_the_coordinator_is_away():
         task("q", (0, 900), (100, 0), payload_kg=2, ready_s=400),
     ]
     faults = Faults(crashes=(Crash("dead", 60), Crash(C, 300, 600)))
-    return Rig(scenario(fleet, orders, separation=Separation(), faults=faults))
+    return leg_by_leg(Rig(scenario(fleet, orders, separation=Separation(), faults=faults)))
 
 
 def two_want_one_charger():
@@ -103,7 +118,7 @@ def two_want_one_charger():
 
 PROMISED = task("first", (3000, 0), (6000, 0), ready_s=600, due_s=850)
 RIVALS = [
-    task(name, *ends, ready_s=600, due_s=800, announce_s=60)
+    task(name, *ends, ready_s=600, due_s=850, announce_s=60)
     for name, ends in (("q", ((0, 0), (-500, 0))), ("r", ((-500, 0), (0, 0))))
 ]
 
@@ -173,10 +188,19 @@ CASES = [
         broken.blame_the_absent,
         "2 .* late is `no_uav`, but a is in service",
     ),
-    (a_due_time_is_tight, broken.ignore_due_times, "3 .* which it cannot deliver"),
+    (
+        lambda: leg_by_leg(a_due_time_is_tight()),
+        broken.ignore_due_times,
+        "3 .* which it cannot deliver",
+    ),
+    (two_tight_orders_cross, broken.reserve_nothing, "6 .* broken for nothing"),
     (two_ways_cross, broken.fly_without_asking, "5 .* without a booking"),
     (two_want_one_charger, broken.charge_without_asking, "5 .* charge leg without a booking"),
-    (two_ways_cross, broken.grant_everything, "5 .* flight .* conflicts with"),
+    (
+        lambda: leg_by_leg(two_ways_cross()),
+        broken.grant_everything,
+        "5 .* flight .* conflicts with",
+    ),
     (two_want_one_charger, broken.grant_everything, "5 .* charge .* conflicts with"),
     (two_ways_cross_without_the_coordinator, broken.ignore_the_witnesses, "5 .* conflicts with"),
     (a_dead_uav_stands_on_the_drop_off_and_the_coordinator_is_away, broken.forget_the_absent, "5 "),

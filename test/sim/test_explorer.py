@@ -76,12 +76,12 @@ def test_it_finds_a_leader_that_speaks_before_its_standby_knows(monkeypatch):
     assert "kill coordinator" in finding.script
 
 
-@pytest.mark.parametrize("fleet", ["trade", "charger"])
-def test_a_run_from_a_copy_ends_as_it_does_from_the_start(monkeypatch, fleet):
+@pytest.mark.parametrize(("fleet", "place"), [("trade", 0), ("charger", 1)])
+def test_a_run_from_a_copy_ends_as_it_does_from_the_start(monkeypatch, fleet, place):
     def outcomes():
         ends = []
         monkeypatch.setattr(Stage, "finish", lambda stage: ends.append(finish(stage).itineraries))
-        assert not list(Explorer(fleet, ("lose Award[0] to a",), ("cancel p",)).findings())
+        assert not list(Explorer(fleet, (f"lose Award[{place}] to a",), ("cancel p",)).findings())
         return ends
 
     finish, copy, copies = Stage.finish, Snapshot.copy, []

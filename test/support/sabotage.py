@@ -18,6 +18,7 @@ from uav_auction.market.uav import agent as uav_agent
 from uav_auction.market.uav.booker import Booker
 from uav_auction.market.uav.chargers import Chargers
 from uav_auction.market.uav.claims import Claims
+from uav_auction.market.uav.clearing import Clearing
 from uav_auction.market.uav.commitments import Commitments
 from uav_auction.market.uav.navigator import Navigator
 from uav_auction.model.refusal import Reason, Refusal
@@ -66,6 +67,10 @@ def ignore_due_times(patch):
     hush_up_a_broken_promise(patch)  # Or the coordinator would tell on the UAV before it flies.
 
 
+def reserve_nothing(patch):
+    patch.setattr(Clearing, "reservations", lambda *_: [])
+
+
 def fly_without_asking(patch):
     patch.setattr(Navigator, "way", lambda _navigator, _now_s, leg, *_, **__: leg)
 
@@ -75,7 +80,7 @@ def charge_without_asking(patch):
 
 
 def grant_everything(patch):
-    patch.setattr(TrafficSchedule, "_others", lambda *_: [])
+    patch.setattr(TrafficSchedule, "_in_the_way", lambda *_: [])
 
 
 def ignore_the_witnesses(patch):

@@ -3,7 +3,6 @@
 import math
 
 from uav_auction.model.booking import Booking
-from uav_auction.model.geometry import Point
 from uav_auction.model.value import value
 
 
@@ -18,6 +17,9 @@ class Holding:
     since_s: float = 0.0  # when it began to wait for them; the longest wait goes first
     landed: int = 0  # its flights up to this number are over
     by_s: float = math.inf  # the first time that its route must keep
+    partners: tuple[str, ...] = ()  # in the deal for which it wants reservations
+    pleads: bool = False  # it knows of others in their way, and would have them asked to move
+    held_up_s: float = 0.0  # by which traffic has put off each of those flights, on average
 
     @property
     def bookings(self) -> tuple[Booking, ...]:
@@ -27,15 +29,6 @@ class Holding:
     def precedence(self) -> tuple[bool, float, str]:
         """The lowest goes first."""
         return not any(each.urgent for each in self.wanted), self.since_s, self.uav
-
-
-@value
-class PadNeed:
-    """A UAV plans to land where only one can stand."""
-
-    at: Point  # the place
-    latest_s: float  # by when it must take off towards it
-    free_s: float  # when it would have cleared it again
 
 
 @value
@@ -62,4 +55,3 @@ class GiveWay:
     """The coordinator asks a UAV to step off a pad."""
 
     holding: Holding  # of the UAV that wants the pad
-    need: PadNeed | None = None  # of that pad, as it last told the coordinator

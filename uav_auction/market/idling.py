@@ -52,6 +52,7 @@ class Idling:
     def __init__(self, scenario: Scenario, uav: Uav, *, auctions_chargers: bool) -> None:
         self._scenario = scenario
         self._uav = uav
+        self._radio_at = scenario.radio_at
         self._scarce = self.tops_up and auctions_chargers and _is_short_of_chargers(scenario)
         power = energy_model(scenario.energy, uav.type).power
         self._speed_mps = power.range_speed_mps(0.0, *uav.type.speeds_mps)
@@ -80,13 +81,14 @@ class Idling:
         if now.plan.tasks:
             return
         if now.expecting and (not here or self._is_next_to_move(now, here)):
+            pulls = self._pulls(now)
             for station in sorted(
-                now.stations, key=lambda each: self._remoteness_m(now, each, here)
+                now.stations, key=lambda each: self._remoteness_m(now, each, here, pulls)
             ):
                 if station is here:
                     return
                 yield station.at
-        radio_at = scenario.radio_at
+        radio_at = self._radio_at
         if (share := scenario.link.range_m / (math.dist(start.at, radio_at) or 1)) < 1:
             yield from sorted(
                 (each.at for each in now.stations), key=lambda at: math.dist(at, start.at)
@@ -182,19 +184,27 @@ class Idling:
         full = now.start.battery_j >= _FULL * now.full_j
         return self.follows_demand and full and waiting[-1:] == (self._uav.id,)
 
-    def _remoteness_m(self, now: Standing, station: Station, here: Station | None) -> float:
+    def _pulls(self, now: Standing) -> list[tuple[float, Point]]:
+        """Where it would next be needed, by weights that add up to `_PULL`."""
+        me, demand = self._uav.id, now.outlook.demand if self.follows_demand else ()
+        weights = [(d.share / (1 + len(d.uavs) - (me in d.uavs))) ** 2 for d in demand]
+        scale = _PULL / (sum(weights) or 1.0)
+        return [(scale * weight, d.centre) for weight, d in zip(weights, demand, strict=True)]
+
+    def _remoteness_m(
+        self,
+        now: Standing,
+        station: Station,
+        here: Station | None,
+        pulls: list[tuple[float, Point]],
+    ) -> float:
         """The flight there, its queue, and the way on to where it would next be needed."""
-        me, onward_m, weights = self._uav.id, 0.0, 0.0
-        for demand in now.outlook.demand if self.follows_demand else ():
-            weight = (demand.share / (1 + len(demand.uavs) - (me in demand.uavs))) ** 2
-            onward_m += weight * math.dist(station.at, demand.centre)
-            weights += weight
         flight_m = math.dist(now.start.at, station.at)
         queue_s = (
             0.0 if here else now.queue_s(station, now.start.time_s + flight_m / self._speed_mps)
         )
         flight_m = flight_m * (1 + _MOVE * bool(here)) + self._speed_mps * min(queue_s, _QUEUE_S)
-        return flight_m + (_PULL * onward_m / weights if weights else 0.0)
+        return flight_m + sum([weight * math.dist(station.at, at) for weight, at in pulls])
 
 
 def station_at(stations: tuple[Station, ...], place: Point) -> Station | None:

@@ -13,7 +13,6 @@ from uav_auction.market.booking_messages import (
     BookingRequest,
     GiveWay,
     Holding,
-    PadNeed,
 )
 from uav_auction.market.standby_messages import Ballot, Page, PageAck
 from uav_auction.model.booking import Booking
@@ -86,7 +85,7 @@ class Outlook:
     time_price_w: float = 0.0  # of each second in flight; it rises as the fleet fills up
     wait_price_w: float = 0.0  # of each second that a task stays in hand; it sets no speed
     demand: tuple[Demand, ...] = ()  # for each station; none once orders have ended
-    hold_up_s: float = 0.0  # by which traffic has lately put take-offs off
+    hold_up_s: float = 0.0  # by which traffic has lately put off the usual flight
 
 
 @value
@@ -124,6 +123,7 @@ class Bid:
     hopeless: bool = False  # it would refuse even with nothing else to do, and a full battery
     late: bool = False  # after its due time, where rules allow that; such a bid comes last
     surcharges: tuple[PricePart, ...] = ()  # what the market's price adds to energy_j
+    narrow: bool = False  # it would have no time in hand, so it wins only if no other can
 
 
 @value
@@ -154,6 +154,7 @@ class Ack:
     deed: DeedId  # of the award
     refusal: Refusal | None = None  # present if the UAV declines, which is final for this deed
     expected: Expected | None = None  # present if it has taken the task
+    held_up_s: float = 0.0  # by which traffic would put off a flight, if it declines for that
 
 
 @value
@@ -184,6 +185,8 @@ class Proposal:
     order: tuple[str, ...]  # its tasks afterwards; what is not listed it gives up
     stops: tuple[Stop, ...] = ()  # its route afterwards
     roster: int = 0  # the sender's version; a UAV that obeys a later one waits for a repeat
+    parties: tuple[str, ...] = ()  # all the UAVs whose routes it changes
+    needed: bool = False  # it places an order, so others are asked to make room for its legs
 
 
 @value
@@ -197,6 +200,7 @@ class Quote:
     end_after_s: float = 0.0  # and with it
     detail: str = ""  # why it does not accept
     late: tuple[str, ...] = ()  # its tasks that are then after their due times
+    until_s: float = math.inf  # it must hear the settlement by then, to keep its reserved legs
 
 
 @value
@@ -297,7 +301,6 @@ class Status:
     cargo: tuple[str, ...] = ()  # the tasks whose parcels it has lifted and not delivered
     expected: tuple[Expected, ...] = ()  # for those, and for the tasks that it holds
     closures: tuple[str, ...] = ()  # the names of those that it obeys
-    pads: tuple[PadNeed, ...] = ()  # that its plan needs, in order
 
     def repeats(self, other: "Status") -> bool:
         """Whether it is `other` again, but for its sequence, deafness and position."""
@@ -323,7 +326,7 @@ class Briefing:
     send_plan: bool = False  # a plan-only run is over, and the coordinator wants the legs
     outlook: Outlook = Outlook()  # prices, and where demand has been
     lull: bool = False  # the fleet has long had nothing to do, so heartbeats may be sparse
-    on_the_ground: tuple[Booking, ...] = ()  # the chargers and pads that are taken
+    charges: tuple[Booking, ...] = ()  # that are booked
     restores: int = 0  # how often an operator has restored its vehicle
     unloaded: tuple[DeedId, ...] = ()  # parcels that an operator has found, and it no longer has
 

@@ -1,12 +1,14 @@
 """What a UAV's agent asks of whatever routes it: a `Router`, or a published method's rule."""
 
-from collections.abc import Collection, Sequence
+from collections.abc import Collection, Iterable, Sequence
 from dataclasses import replace
+from itertools import islice
 from typing import Protocol
 
 from uav_auction.model.leg import Leg, Start
 from uav_auction.model.refusal import Refusal
 from uav_auction.model.route import Route, Stop, StopKind
+from uav_auction.model.scenario import Station
 from uav_auction.model.task import Task
 from uav_auction.model.trading import Terms
 
@@ -55,10 +57,21 @@ class Routing(Protocol):
 
 def first_drops(plan: Plan) -> tuple[str, ...]:
     """The parcels that are handed over where the plan's first leg ends."""
-    first, *later = plan.first_legs(2)
-    if first.tasks and later and not later[0].path:  # It charges there, with parcels or without.
-        later = [leg for leg in plan.legs[1:] if leg.path]
-    return tuple(task for task in first.tasks if not (later and task in later[0].tasks))
+    legs = plan.first_legs(2)
+    return drops_of(legs if legs[-1].path or not legs[0].tasks else plan.legs)
+
+
+def drops_of(legs: Sequence[Leg]) -> tuple[str, ...]:
+    """It may charge there, with parcels or without."""
+    kept = next((leg.tasks for leg in islice(legs, 1, None) if leg.path), ())
+    return tuple([task for task in legs[0].tasks if task not in kept])
+
+
+def after_charging(route: Route, leg: Leg, stations: Iterable[Station]) -> Route:
+    """Without a stop to charge that the flight leaves, or a plan would try to come back for it."""
+    first = route[0].station if route and leg.path else ""
+    left = first and any(each.id == first and each.at == leg.path[0] for each in stations)
+    return route[1:] if left else route
 
 
 def split_at_take_off(route: Route, leg: Leg, drops: Collection[str]) -> tuple[Route, Route]:

@@ -58,7 +58,7 @@ class Policy:
 
     gather_s = 0.0  # An order waits this long for others, to be announced with them.
     auctions_chargers = True  # if not, the first to come is served first
-    books_ahead = True  # every charge of its route; if not, it queues when a charge is next
+    books_ahead = True  # all the legs of a promise; if not, it books each when it is next
     answers_orders = True  # once, and for good; if not, an urgent task displaces others freely
     keeps_time_in_hand = True  # for traffic, and for slow answers
     prices_waiting = True  # of orders that came unforeseen
@@ -88,16 +88,20 @@ class Policy:
             Policy.award,
         )
 
-    @property
+    @cached_property
     def live(self) -> bool:
         """Orders come as they are announced."""
         return not (self.settings.plan_only or self.settings.foresight)
 
-    @property
+    @cached_property
     def promises(self) -> bool:
         return self.answers_orders and self.live
 
-    @property
+    @cached_property
+    def reserves(self) -> bool:
+        return self.books_ahead and self.promises
+
+    @cached_property
     def ready_until_s(self) -> float:
         """Until when the fleet keeps ready for orders to come."""
         enabled = self.scenario.readiness and self.live
@@ -173,12 +177,7 @@ class Policy:
             busy = self.sky.busy(
                 uav, booked, self.settings.clock_skew_s, outbids=self.auctions_chargers
             )
-        return self.with_closed(busy, closed)
-
-    def with_closed(self, busy: list[Busy], by_operator: Collection[str]) -> tuple[Busy, ...]:
-        closed = (
-            self.closed(by_operator) if by_operator or self.scenario.link.range_m < math.inf else ()
-        )
+        closed = self.closed(closed) if closed or self.scenario.link.range_m < math.inf else ()
         shut = [Busy(station, -math.inf, math.inf) for station in closed]
         return (
             (*(each for each in busy if each.station not in closed), *shut) if shut else tuple(busy)
@@ -193,6 +192,11 @@ class Policy:
             homing=bool(outlook.demand) and now_s < self.ready_until_s,
             busy=busy,
         )
+
+    def crowded(self, terms: Terms, outlook: Outlook) -> Terms:
+        """Those under which a route may take on more."""
+        hold_up_s = outlook.hold_up_s * self.keeps_time_in_hand
+        return replace(terms, hold_up_s=terms.hold_up_s + hold_up_s) if hold_up_s else terms
 
     def rushes(self, task: Task) -> bool:
         """Whether a UAV auctions this task, to whoever delivers soonest, ahead of the queue."""

@@ -52,7 +52,13 @@ class Round:
         offers = [(uav, bid) for uav, bid in self._bids.items() if bid.refusal is None]
         return sorted(
             offers,
-            key=lambda offer: (offer[1].late, offer[1].price, offer[1].energy_j, offer[0]),
+            key=lambda offer: (
+                offer[1].late,
+                offer[1].narrow,
+                offer[1].price,
+                offer[1].energy_j,
+                offer[0],
+            ),
         )
 
     def hopeless(self) -> set[str]:

@@ -14,10 +14,11 @@ NOW_S = 1e-6
 class Timing:
     """The protocol's time-outs, in mission time. Safety rests on none of them."""
 
+    trip_s: float = 0.0  # of a message and its answer, as the scenario gives it
     repeat_s: float = 0.1  # the first repeats of an unanswered message; later ones are sparser
     longest_repeat_s: float = 5.0
     report_s: float = 1.0  # news waits this long for company, and so does an unanswered status
-    heartbeat_s: float = 30.0
+    heartbeat_s: float = 30.0  # On a sound link, heartbeats are up to twice this apart.
     lull_s: float = 300.0  # with no work in the fleet for this long, heartbeats are as far apart
     silence_s: float = 90.0  # then a UAV is taken off the roster
     round_s: float = 10.0  # then a round closes with the bids that it has
@@ -38,6 +39,7 @@ class MarketSettings:
     timing: Timing = Timing()
     orders_until_s: float = 0.0  # no order comes later
     clock_skew_s: float = 0.0  # by which two nodes' clocks may differ
+    unwatched: bool = False  # its packets never leave the process, and nobody else reads them
 
     @classmethod
     def suited_to(
@@ -55,6 +57,7 @@ class MarketSettings:
         slowest_s = max(trips_s)
         timing = replace(
             usual,
+            trip_s=min(trips_s),
             repeat_s=usual.repeat_s + min(trips_s) / 2,
             report_s=usual.report_s + min(trips_s) / 2,
             silence_s=usual.silence_s + 4 * slowest_s,

@@ -163,7 +163,8 @@ def _outlook(outlook: m.Outlook) -> str:
 def _holding(holding: b.Holding) -> str:
     if any(each.uav != holding.uav for each in holding.bookings):
         return "it books for another UAV"
-    return next(filter(None, map(_booking, holding.bookings)), "")
+    faults = (_finite("held_up_s", (holding.held_up_s,)), *map(_booking, holding.bookings))
+    return next(filter(None, faults), "")
 
 
 def _booking(booking: Booking) -> str:

@@ -44,10 +44,12 @@ class Booking:
     end_s: float  # touch-down or the end of charging; infinite for a stand until the UAV has left
     station: str = ""  # where a charge takes place
     waypoints: tuple[Waypoint, ...] = ()  # a flight from ground to ground; a stand's one spot
-    urgent: bool = False  # it cannot wait, as the UAV is turning in the air
+    urgent: bool = False  # it cannot wait: it was reserved, or the UAV is turning in the air
     leeway: Leeway = Leeway()  # what is kept free round it
-    spare: bool = False  # a charge that no task needs, and that gives way to one that is needed
+    spare: bool = False  # a charge or a stay that no task needs, which gives way to one that is
     bid_j: float = 0.0  # what a spare charge is worth; the lowest gives way first
+    reserved: bool = False  # it is for later on the route, and gives no leave to fly
+    deal: str = ""  # for which it was reserved
 
     @property
     def from_s(self) -> float:

@@ -156,7 +156,7 @@ class LiveRun:
             legs = (*legs, _as_last_heard(memory.leg, view.at) if view and gone else memory.leg)
         memory = None if view and view.state == "gone" else memory
         held = memory.holding.held if memory and memory.holding else ()
-        booked = (each for each in held if each.kind is not BookingKind.STAND)
+        booked = (each for each in held if each.kind is not BookingKind.STAND and not each.reserved)
         status = {
             "state": view.state if view else "",
             "detail": view.fault if view else "",

@@ -7,7 +7,6 @@ from functools import lru_cache
 
 from uav_auction.market.plans import Plan
 from uav_auction.market.settings import NOW_S
-from uav_auction.market.uav.chargers import LEAST_S
 from uav_auction.model.geometry import Point
 from uav_auction.model.leg import Leg, Start
 from uav_auction.model.refusal import Refusal
@@ -17,6 +16,7 @@ from uav_auction.model.trading import Busy, Terms
 from uav_auction.routing.router import Router
 from uav_auction.solvers.published.aircraft import Aircraft
 from uav_auction.solvers.published.leg_by_leg import LegByLeg, Part, flown, routed, spells, trips
+from uav_auction.traffic.chargers import LEAST_S
 
 _ROUNDING = 1e-3  # in seconds or joules
 

@@ -46,7 +46,9 @@ def plan_by_auction(scenario: Scenario, strategy: str, options: PlanOptions) -> 
     """A time limit covers the whole call, but every task is offered to the fleet or the broker."""
     began_s = time.monotonic()
     ideal = replace(as_modelled(scenario), link=LinkSettings(), faults=Faults(), standby=False)
-    policy = open_policy(ideal, MarketSettings(strategy=strategy, options=options, plan_only=True))
+    policy = open_policy(
+        ideal, MarketSettings(strategy=strategy, options=options, plan_only=True, unwatched=True)
+    )
     airspace = open_airspace(ideal)
     search = broker_of(policy, airspace)
     if options.time_limit_s < math.inf:

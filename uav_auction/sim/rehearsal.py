@@ -44,7 +44,6 @@ class _Faithful(Policy):
     """Flies a plan's own legs, and has no broker to better its routes."""
 
     trades = False
-    books_ahead = False  # A whole day's charges, booked by one UAV after another, would not fit.
 
     def __init__(self, scenario: Scenario, settings: MarketSettings, planned: Result) -> None:
         super().__init__(scenario, settings)

@@ -1,5 +1,6 @@
 """A whole run in virtual time: the scenario's scripted faults, the end, and the result."""
 
+import gc
 import math
 from collections.abc import Callable, Iterator
 from dataclasses import replace
@@ -21,6 +22,8 @@ from uav_auction.sim.links import Links
 from uav_auction.sim.world import World
 from uav_auction.vehicles.kinematic import KinematicVehicle
 
+_GARBAGE = 20_000
+
 
 def simulate(
     scenario: Scenario,
@@ -39,7 +42,7 @@ def simulate(
     modelled = vehicle is KinematicVehicle
     scenario = as_modelled(scenario) if modelled else as_flown(scenario, "custom")
     settings = MarketSettings.suited_to(scenario, strategy, options)
-    policy = open_policy(scenario, settings)
+    policy = open_policy(scenario, replace(settings, unwatched=modelled and not prepare))
     world = World(policy, Links(scenario, options.seed, drop), vehicle=vehicle)
     if prepare:
         prepare(world)
@@ -68,8 +71,13 @@ def launch(world: World) -> None:
 
 def run_to_end(world: World, not_before_s: float = 0.0) -> None:
     """Run until the fleet is at rest, and no order or repair is still to come."""
-    for _ in running(world, not_before_s):
-        pass
+    usual = gc.get_threshold()
+    gc.set_threshold(_GARBAGE)  # A run makes millions of values, and hardly a cycle.
+    try:
+        for _ in running(world, not_before_s):
+            pass
+    finally:
+        gc.set_threshold(*usual)
 
 
 def running(world: World, not_before_s: float = 0.0) -> Iterator[None]:

@@ -9,6 +9,9 @@ from uav_auction.model.booking import Booking
 SWAP_S = 0.01
 """A swap takes no time, but it does take its turn."""
 
+LEAST_S = 5.0
+"""No charge is broken off sooner, as none is planned to be shorter."""
+
 SPARE_S = 10.0
 """A needed charge is booked for this much longer, so that a short delay needs no new booking."""
 

@@ -2,7 +2,7 @@
 
 import ctypes
 import struct
-from collections.abc import Iterator, Sequence
+from collections.abc import Sequence
 from functools import cache
 from itertools import chain
 from typing import Any
@@ -16,16 +16,18 @@ Span = tuple[float, float]
 # Kept free beyond the rule, so that no rounding can make a booked flight break it.
 SPARE_M = 0.05
 SPARE_S = 0.05
+CLEAR_S = 1e-3  # A take-off this far outside a forbidden span is clear, however it is rounded.
 
 _REMEMBERED = 1024
-_QUESTION = struct.Struct("8d")
+_QUESTION = struct.Struct("9d")
 
 
 @cache
-def _forbidden() -> Any:
-    function = library.load("sky").sky_forbidden
-    function.restype = ctypes.POINTER(ctypes.c_double)
-    return function
+def _library() -> ctypes.CDLL:
+    loaded = library.load("sky")
+    for function in (loaded.sky_conflicts, loaded.sky_forbidden):
+        function.restype = ctypes.POINTER(ctypes.c_double)
+    return loaded
 
 
 class Encounters:
@@ -39,22 +41,35 @@ class Encounters:
             STAND_RADIUS_M,
             SPARE_M,
             SPARE_S,
+            CLEAR_S,
         )
         self._uavs: dict[str, int] = {}
         self._packed: dict[int, tuple[object, bytes]] = {}  # by identity, with what must live on
 
-    def barred(
+    def conflicts(self, ours: Booking, others: tuple[Booking, ...]) -> list[Booking]:
+        found = self._ask(_library().sky_conflicts, ours, others, ours.start_s, ours.start_s)
+        return [others[int(index)] for index in found]
+
+    def forbidden(
         self, ours: Booking, others: tuple[Booking, ...], from_s: float, until_s: float
-    ) -> Iterator[tuple[int, float, float]]:
-        """Open intervals that meet the time between the two, each with the other's index."""
+    ) -> list[Span]:
+        """The starts that are closed to it, as far as they meet the time between the two."""
+        ends_s = self._ask(
+            _library().sky_forbidden, ours, others, from_s - CLEAR_S, until_s + CLEAR_S
+        )
+        return list(zip(ends_s[::2], ends_s[1::2], strict=True))
+
+    def _ask(
+        self, function: Any, ours: Booking, others: tuple[Booking, ...], *between_s: float
+    ) -> list[float]:
         if len(self._packed) > _REMEMBERED:
             self._packed = {}
         if (known := self._packed.get(id(others))) is None:
             known = self._packed[id(others)] = others, self._all(others)
-        question = _QUESTION.pack(*self._rule, from_s, until_s)
-        answer = _forbidden()(question, self._pack(ours), known[1], len(others))
-        words = iter(answer[1 : int(answer[0])])
-        return zip(map(int, words), words, words, strict=True)
+        question = _QUESTION.pack(*self._rule, *between_s)
+        answer = function(question, self._pack(ours), known[1], len(others))
+        words: list[float] = answer[1 : int(answer[0])]
+        return words
 
     def _all(self, bookings: Sequence[Booking]) -> bytes:
         packed = self._packed

@@ -19,12 +19,11 @@ from uav_auction.model.trading import Busy, Condition
 from uav_auction.model.value import value
 from uav_auction.traffic import chargers
 from uav_auction.traffic.chargers import Slot
-from uav_auction.traffic.encounters import SPARE_S, Encounters, Span
+from uav_auction.traffic.encounters import CLEAR_S, SPARE_S, Encounters, Span
 from uav_auction.traffic.timeline import waypoints
 
 _FLIGHT, _CHARGE, _STAND = BookingKind.FLIGHT, BookingKind.CHARGE, BookingKind.STAND
 _Queue = tuple[list[Booking], set[str], list[Busy]]  # its charges, holders and full times
-CLEAR_S = 1e-3  # A take-off this far outside a forbidden span is clear, however it is rounded.
 
 
 @value
@@ -107,11 +106,8 @@ class Sky:
         """Those in its way. For a charge: all that hold a charger when none is left for it."""
         if booking.kind is _CHARGE:
             return self._rival_charges(booking, others)
-        if self._encounters is None:
-            return []
         others = tuple(others)
-        barred = self._encounters.barred(booking, others, booking.start_s, booking.start_s)
-        return [others[index] for index in dict.fromkeys([index for index, _, _ in barred])]
+        return self._encounters.conflicts(booking, others) if self._encounters and others else []
 
     def forbidden(
         self,
@@ -125,21 +121,18 @@ class Sky:
         The spans are in order and apart. Their ends are clear, and may be infinite.
         """
         bookings, others = tuple(bookings), tuple(others)
-        spans: list[Span] = []
-        if self._encounters is None:
+        if self._encounters is None or not (bookings and others):
             return []
-        for booking in bookings:
-            after_s = booking.start_s - bookings[0].start_s
-            between_s = from_s + after_s - CLEAR_S, until_s + after_s + CLEAR_S
-            barred = self._encounters.barred(booking, others, *between_s)
-            spans += [(a - after_s - CLEAR_S, b - after_s + CLEAR_S) for _, a, b in barred]
-        merged: list[Span] = []
-        for low_s, high_s in sorted(spans):
-            if merged and low_s <= merged[-1][1]:
-                merged[-1] = merged[-1][0], max(merged[-1][1], high_s)
-            elif high_s > from_s and low_s < until_s:
-                merged.append((low_s, high_s))
-        return merged
+        spans = self._encounters.forbidden(bookings[0], others, from_s, until_s)
+        for stand in bookings[1:]:
+            after_s = stand.start_s - bookings[0].start_s
+            found = self._encounters.forbidden(stand, others, from_s + after_s, until_s + after_s)
+            spans = (
+                _merged([*spans, *[(a - after_s, b - after_s) for a, b in found]])
+                if found
+                else spans
+            )
+        return spans
 
     def busy(
         self, uav: str, booked: tuple[Booking, ...], skew_s: float, *, outbids: bool
@@ -218,6 +211,16 @@ def refuse_team(scenario: Scenario, task: Task) -> Refusal | None:
         f"{scenario.separation.horizontal_m:g} m apart"
     )
     return Refusal(Reason.UNSUPPORTED, detail)
+
+
+def _merged(spans: Iterable[Span]) -> list[Span]:
+    merged: list[Span] = []
+    for low_s, high_s in sorted(spans):
+        if merged and low_s <= merged[-1][1]:
+            merged[-1] = merged[-1][0], max(merged[-1][1], high_s)
+        else:
+            merged.append((low_s, high_s))
+    return merged
 
 
 def _charges_at(station: str, but_uav: str, bookings: Iterable[Booking]) -> list[Booking]:

@@ -21,11 +21,12 @@ _ROUNDING = 1e-6
 _SPOT_RINGS = (1, 2, 3, 5, 8)
 
 
-@dataclass(frozen=True, slots=True, kw_only=True)
+@dataclass(frozen=True, slots=True)
 class Limits:
     """What any way of flying a leg must keep, and what a delay is worth."""
 
     take_off_from_s: float | None = None  # Default: as planned.
+    take_off_by_s: float = math.inf
     land_from_s: float = -math.inf
     land_by_s: float = math.inf
     least_battery_j: float = 0.0  # after landing; what the planned leg leaves is always enough
@@ -111,7 +112,7 @@ class _Search:
         in_time = limits.land_from_s - _ROUNDING <= leg.end_s <= limits.land_by_s + _ROUNDING
         if (
             in_time
-            and leg.start_s >= self._from_s
+            and self._from_s <= leg.start_s <= limits.take_off_by_s
             and not self._finder.in_the_way(leg, self._others)
         ):
             yield Way(leg, 0.0)
@@ -180,15 +181,15 @@ class _Search:
             return
         limits, sky, duration_s = self._limits, self._finder.sky, leg.end_s - leg.start_s
         first_s = max(self._from_s, limits.land_from_s - duration_s)
-        last_s = limits.land_by_s - duration_s + _ROUNDING
+        last_s = min(limits.land_by_s - duration_s + _ROUNDING, limits.take_off_by_s)
         start_s = max(first_s, min(self._leg.start_s, self._leg.end_s - duration_s, last_s))
         bookings = sky.book(self._finder.flyer, leg)
-        for low_s, high_s in sky.forbidden(bookings, self._others, first_s):
+        for low_s, high_s in sky.forbidden(bookings, self._others, first_s, max(last_s, first_s)):
             if low_s < start_s < high_s:
                 start_s = low_s if low_s >= first_s else high_s
         if start_s <= last_s and start_s < math.inf:
             self._push(leg.energy_j, start_s + duration_s, leg.moved(start_s))
-        elif start_s < math.inf:
+        elif start_s <= limits.take_off_by_s and start_s < math.inf:
             self._hurry(variant, start_s)
 
     def _flown(self, variant: _Variant) -> Leg | None:

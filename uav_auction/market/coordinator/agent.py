@@ -114,7 +114,11 @@ class Coordinator:
         else:
             self._on_packet(now_s, event)
             awaits = type(event.body) is m.Bid and self._seller.awaits_bids
-            if awaits and now_s < self._wake_s and not self.fleet.rosters.stale:
+            books = type(event.body) is BookingRequest
+            if (awaits or books) and now_s < self._wake_s and not self.fleet.rosters.stale:
+                self.traffic.advance(now_s)  # No other part has news.
+                self._wake_s = min(self._wake_s, self.traffic.wake_s)
+                self._out.set_timer(self._wake_s)
                 return self._out.drain()
         self._advance(now_s)
         parts = (self.fleet, self.traffic, self._custody, self._seller, self._trader, self._answers)
@@ -208,7 +212,8 @@ class Coordinator:
 
     def _on_packet(self, now_s: float, packet: m.Packet) -> None:
         uav, body = packet.sender, packet.body
-        if fault := packet_fault(packet) or self._sender_fault(packet):
+        malformed = "" if self._policy.settings.unwatched else packet_fault(packet)
+        if fault := malformed or self._sender_fault(packet):
             self._out.refuse(packet, fault)
             return
         standing = self._standing(uav)
@@ -246,6 +251,8 @@ class Coordinator:
                 self._seller.on_ack(uav, body)
                 self._custody.on_ack(uav, body)
                 self._answers.on_ack(uav, body)
+                if 0 < body.held_up_s < math.inf:
+                    self.traffic.crowding.on_decline(now_s, body.held_up_s)
             case m.Quote():
                 self._trader.on_quote(uav, body)
             case m.Claim():
@@ -319,19 +326,17 @@ class Coordinator:
         mustered = self._muster_until_s == math.inf
         trader.advance(now_s, may_open=False)
         self._look_ahead(now_s)
-        if self._eased or self._fleet_grew:
+        if (self._eased or self._fleet_grew) and not trader.trading:
             seller.reoffer(now_s, fleet_changed=self._fleet_grew)
             trader.news += self._fleet_grew * (1 + self.ledger.count(State.HELD) // 2)
             self._eased, self._fleet_grew = False, False
         seller.advance(now_s, may_open=mustered and not trader.trading)
         trader.advance(now_s, may_open=mustered and self._may_trade)
         self._keep_custody(now_s)
-        self._answers.advance(now_s, selling=self._selling)
-        if (
-            mustered
-            and not trader.trading
-            and (seller.can_open or (self._may_trade and trader.busy))
-        ):
+        eased = self._eased or self._fleet_grew
+        self._answers.advance(now_s, selling=self._selling or eased)
+        waiting = eased or seller.can_open or (self._may_trade and trader.busy)
+        if mustered and waiting and not trader.trading:
             return self._advance(now_s)  # One part has just made work for another.
         self._announce_rest(now_s)
         return fleet.advance(now_s)
@@ -358,9 +363,10 @@ class Coordinator:
             self._looked_s = now_s if fleet.outlook.wait_price_w else self._looked_s
             statuses = (fleet.members[uav].status for uav in fleet.available())
             outlook = self._forecast.outlook(now_s, filter(None, statuses))
-            if self._policy.live and (hold_up_s := self.traffic.hold_up_s(now_s)):
-                outlook = replace(outlook, hold_up_s=10 * math.ceil(hold_up_s / 10))  # in steps
+            outlook = replace(outlook, hold_up_s=fleet.outlook.hold_up_s)
             fleet.outlook = fleet.outlook if outlook == fleet.outlook else outlook
+        if (hold_up_s := self.traffic.crowding.hold_up_s(now_s)) != fleet.outlook.hold_up_s:
+            fleet.outlook = replace(fleet.outlook, hold_up_s=hold_up_s)
 
     def _muster(self, now_s: float) -> None:
         """Sell nothing until the UAVs have said what they hold, or have had the time to."""

@@ -18,6 +18,20 @@ from uav_auction.routing import rules
 _WORTHWHILE_J = 1e-3
 
 
+def independent(
+    changes: Sequence[RouteChange], statuses: Mapping[str, Status]
+) -> list[tuple[RouteChange, ...]]:
+    """The groups between which no task moves. Each is a deal that the others cannot spoil."""
+    groups: list[tuple[set[str], tuple[RouteChange, ...]]] = []
+    for change in changes:
+        tasks = {task.id for task in (*change.tasks, *statuses[change.uav].route.tasks)}
+        linked = [each for each in groups if each[0] & tasks]
+        joined = tasks.union(*(each[0] for each in linked))
+        groups = [each for each in groups if not each[0] & tasks]
+        groups.append((joined, (*(c for each in linked for c in each[1]), change)))
+    return [members for _, members in groups]
+
+
 class Deal:
     def __init__(
         self,
@@ -50,11 +64,16 @@ class Deal:
             take = tuple(map(self._with_promise, deeds))
             self._granted |= {deed.task.id: (change.uav, deed) for deed in take}
             order = tuple(task.id for task in change.tasks)
-            self.proposals[change.uav] = Proposal(name, keep, take, order, change.stops)
+            self.proposals[change.uav] = Proposal(
+                name, keep, take, order, change.stops, parties=tuple(before)
+            )
         self._held = {task: uav for uav, tasks in before.items() for task in tasks}
         self._placed = [task.id for change in changes for task in change.tasks]
         self._dropped = [task for task in self._held if task not in set(self._placed)]
         self._records = {task: records[task] for task in (*self._granted, *self._dropped)}
+        self.is_needed = bool(self._gained())
+        if self.is_needed:
+            self.proposals = {u: replace(each, needed=True) for u, each in self.proposals.items()}
 
     @property
     def unquoted(self) -> list[str]:

@@ -46,7 +46,7 @@ class Fleet:
         self.hold = False
         self.send_plan = False
         self.outlook = Outlook()
-        self.on_the_ground: tuple[Booking, ...] = ()  # chargers and pads that are taken
+        self.charges: tuple[Booking, ...] = ()  # that are booked
         self.lull = False
         self._timing = timing
         self._out = out
@@ -67,7 +67,7 @@ class Fleet:
     @property
     def period_s(self) -> float:
         """The longest between two heartbeats."""
-        return 1.5 * (self._timing.lull_s if self.lull else self._timing.heartbeat_s)
+        return self._timing.lull_s if self.lull else 2 * self._timing.heartbeat_s
 
     @property
     def wake_s(self) -> float:
@@ -110,9 +110,9 @@ class Fleet:
             self._out.persist(member.record)
 
     def heard(self, uav: str, at_s: float, now_s: float) -> None:
-        """Note that messages got through both ways at `at_s`."""
+        """Messages got through both ways at `at_s`, and nothing was due to it for a while after."""
         member = self.members[uav]
-        member.heard_s = max(member.heard_s, at_s)
+        member.heard_s = max(member.heard_s, now_s if now_s - at_s <= self.period_s else at_s)
         if now_s - at_s < self._timing.round_s:
             self.doubtful.discard(uav)
         if uav not in self.in_contact and now_s < at_s + self._timing.silence_s:
@@ -217,7 +217,7 @@ class Fleet:
             self.send_plan,
             self.outlook,
             self.lull,
-            self.on_the_ground,
+            self.charges,
             record.restores,
             record.unloaded,
         )

@@ -52,7 +52,7 @@ class Ledger:
         return [record for state in states for record in self._by_state[state].values()]
 
     def count(self, *states: State) -> int:
-        return sum([len(self._by_state[state]) for state in states])
+        return sum(map(len, map(self._by_state.__getitem__, states)))
 
     def held_by(self, uav: str) -> list[TaskRecord]:
         """Its tasks that are not yet delivered."""

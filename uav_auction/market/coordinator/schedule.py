@@ -1,7 +1,6 @@
 """The traffic schedule: every UAV's bookings, and the granting of new ones."""
 
 import math
-from collections import deque
 from collections.abc import Iterable, Iterator, Sequence
 from itertools import chain
 
@@ -10,27 +9,27 @@ from uav_auction.market.booking_messages import (
     BookingRequest,
     GiveWay,
     Holding,
-    PadNeed,
 )
+from uav_auction.market.coordinator.crowding import Crowding
 from uav_auction.market.coordinator.fleet import Fleet
 from uav_auction.market.effects import Outbox
 from uav_auction.market.messages import Status
-from uav_auction.market.pads import gives_way
 from uav_auction.market.records import Record
 from uav_auction.market.settings import Timing
 from uav_auction.model.booking import Booking, BookingKind
-from uav_auction.model.geometry import Point
 from uav_auction.model.refusal import Reason, Refusal
 from uav_auction.model.separation import STAND_RADIUS_M
 from uav_auction.model.task import Task
 from uav_auction.model.value import replace
+from uav_auction.traffic.reservations import against
 from uav_auction.traffic.sky import Sky
 
 _OVERDUE_STRETCH = 2.0  # A flight whose landing is not reported is taken to be up to this slow.
 _OVERDUE_S = 30.0
-_LATELY_S, _MOST = 900.0, 0.9
-_NEAR_M = 300.0  # more than any detour takes a UAV off its path
+_NEAR_M = 1000.0  # more than a detour, or most stops to charge, take a UAV off its way
 _PLACE_KEPT_S = 8.0  # A UAV that asks again this soon keeps its place in the queue.
+
+_Box = tuple[float, float, float, float]  # west, south, east and north
 
 
 class TrafficSchedule:
@@ -43,16 +42,16 @@ class TrafficSchedule:
         self._fleet = fleet
         self._out = out
         self._grace_s = max(sky.rule.buffer_s / 2 if sky.rule else 0.0, timing.report_s)
+        self._room_m = 2 * max(sky.rule.horizontal_m if sky.rule else 0.0, STAND_RADIUS_M)
         self._waiting: dict[str, tuple[Holding, float]] = {}  # refused, and when last asked for
         self._overdue: dict[str, Holding] = {}  # as stretched
         self._to_brief: set[str] = set()  # they stand where a charger has come free
         self._changed = self._moved = False
         self._bookings: dict[str, tuple[Booking, ...]] = {}  # in force
-        self._grounded: dict[str, tuple[Booking, ...]] = {}  # the chargers and pads among them
+        self._charges: dict[str, tuple[Booking, ...]] = {}
+        self._boxes: dict[str, _Box] = {}  # round all its flights and pads
         self._due_s: dict[str, float] = {}  # when a flight that is not reported over is overdue
-        self._delays: deque[tuple[float, float]] = (
-            deque()
-        )  # when a take-off was put off, and by how much
+        self.crowding = Crowding(timing.hold_s)
         for holding in self.holdings.values():
             self._index(holding)
 
@@ -60,8 +59,9 @@ class TrafficSchedule:
         return list(self.holdings.values())
 
     def in_force(self) -> list[Holding]:
-        """With the flights of late and silent UAVs stretched."""
-        return [self._overdue.get(uav, holding) for uav, holding in self.holdings.items()]
+        """With the flights of late and silent UAVs stretched, and without reservations."""
+        every = (self._overdue.get(uav, holding) for uav, holding in self.holdings.items())
+        return [replace(h, held=_booked(h.held), wanted=_booked(h.wanted)) for h in every]
 
     def on_request(self, now_s: float, request: BookingRequest) -> None:
         holding = request.holding
@@ -72,13 +72,6 @@ class TrafficSchedule:
     def on_status(self, now_s: float, uav: str, status: Status) -> None:
         own = status.holding if status.holding and status.holding.uav == uav else Holding(uav)
         self._note_all(now_s, own, status.witnessed)
-
-    def hold_up_s(self, now_s: float) -> float:
-        """What traffic has lately cost a flight, but for the worst few."""
-        while self._delays and self._delays[0][0] < now_s - _LATELY_S:
-            self._delays.popleft()
-        delays_s = sorted([0.0, *[delay_s for _, delay_s in self._delays]])
-        return max(delays_s[int(_MOST * len(self._delays))], 0.0)
 
     def clear(self, uav: str) -> None:
         """An operator has taken the UAV off the field."""
@@ -98,27 +91,33 @@ class TrafficSchedule:
                     self._warn_others(stretched.held)
         self.wake_s = min(self._due_s.values(), default=math.inf)
         if self._moved:
-            self._fleet.on_the_ground, self._moved = tuple(chain(*self._grounded.values())), False
+            self._fleet.charges, self._moved = tuple(chain(*self._charges.values())), False
         while self._to_brief:
             self._fleet.brief(uav := min(self._to_brief))
             self._to_brief.remove(uav)
 
-    def near(self, now_s: float, uav: str, points: Iterable[Point]) -> tuple[Booking, ...]:
-        """Others' flights over the box round these points, and all that is on the ground."""
-        xs_m, ys_m = zip(*points, strict=True) if (points := list(points)) else ((), ())
-        return tuple(
-            each
-            for each in self._others(uav)
-            if not self._sky.is_past(each, now_s)
-            and (each.kind is not BookingKind.FLIGHT or _passes_over(each, xs_m, ys_m))
-        )
+    def near(self, uav: str, points: Sequence[Sequence[float]]) -> tuple[Booking, ...]:
+        """All charges, and all that those UAVs have which come near the box round these points."""
+        aloft = [each for each in self._within(uav, _box(points, _NEAR_M)) if not each.station]
+        return (*aloft, *chain(*self._charges.values()))
+
+    def tell(self, uav: str, task: Task) -> None:
+        """Of the traffic on its way with one more task, so that its first request is sound."""
+        if self._sky.rule and (status := self._fleet.members[uav].status):
+            ends = [
+                at for each in (task, *status.route.tasks) for at in (each.pickup, each.dropoff)
+            ]
+            self._out.send(
+                (uav,), BookingAnswer(-1, False, self.near(uav, [status.route.start.at, *ends]))
+            )
 
     def obstacle(self, task: Task) -> Refusal | None:
         """A UAV that cannot be asked to move stands where the task must be lifted or landed."""
         fleet = self._fleet
-        for stand in fleet.on_the_ground:
+        stuck = (u for u, m in fleet.members.items() if m.record.fault or u not in fleet.in_contact)
+        for stand in _booked(each for uav in stuck for each in self._bookings.get(uav, ())):
             silent = stand.uav not in fleet.in_contact
-            if stand.waypoints and (silent or fleet.members[stand.uav].record.fault):
+            if stand.kind is BookingKind.STAND:
                 for name, place in (("pick-up", task.pickup), ("drop-off", task.dropoff)):
                     near = math.dist(stand.waypoints[0][:2], place) < STAND_RADIUS_M + 1
                     if near and not self._sky.has_stands(place):
@@ -160,7 +159,7 @@ class TrafficSchedule:
             self.holdings[holding.uav] = holding  # Nothing that a restart would need.
             return
         self._store(holding)
-        before, after = set(known.bookings), set(holding.bookings)
+        before, after = set(_booked(known.bookings)), set(_booked(holding.bookings))
         if unbooked := [
             b for b in after - before if b.waypoints and (b.number > holding.landed or b.number < 0)
         ]:
@@ -184,9 +183,12 @@ class TrafficSchedule:
         uav, bookings, self._changed = holding.uav, holding.bookings, True
         self._overdue.pop(uav, None)
         self._bookings[uav] = bookings
-        grounded = tuple(each for each in bookings if each.kind is not BookingKind.FLIGHT)
-        if grounded != self._grounded.get(uav, ()):
-            self._grounded[uav], self._moved = grounded, True
+        charges = tuple([each for each in bookings if each.station])
+        if charges != self._charges.get(uav, ()):
+            self._charges[uav], self._moved = charges, True
+        self._boxes[uav] = _box(
+            [at for each in bookings for at in each.waypoints], _margin_m(bookings)
+        )
         self._due_s.pop(uav, None)
         if ends_s := [each.until_s for each in bookings if _is_open(each, holding)]:
             self._due_s[uav] = min(ends_s) + self._grace_s
@@ -195,76 +197,87 @@ class TrafficSchedule:
             )
 
     def _decide(self, now_s: float, holding: Holding) -> None:
-        uav, wanted = holding.uav, holding.wanted
-        need = self._need_for(wanted[-1])
-        queued = list(self._ahead_of(now_s, holding, need))
-        queued += self._in_more_need(now_s, wanted[-1], need) if need else ()
-        others, bar = (*self._others(uav), *queued), self.bar(uav)
-        if bar or any(self._sky.conflicts(each, others) for each in wanted):
-            stands = (each for each in wanted if each.kind is BookingKind.STAND)
-            on_pad = [other for each in stands for other in self._sky.conflicts(each, others)]
-            if not bar and on_pad:
-                # While it cannot land, the air that it asks for is of no use to it.
-                kept = tuple(b for b in wanted if b.kind is BookingKind.STAND)
-                self._waiting[uav] = (replace(holding, wanted=kept), now_s)
-                if standing := [b.uav for b in on_pad if b.start_s <= now_s and b not in queued]:
-                    self._out.send(dict.fromkeys(standing), GiveWay(holding, need))
-            elif wanted[0].station and not wanted[0].spare:  # Those it outbids are giving way.
-                self._waiting[uav] = (holding, now_s)
-            points = (Point(*at[:2]) for each in wanted for at in each.waypoints)
-            traffic = (*self.near(now_s, uav, points), *queued)
-            self._out.send((uav,), BookingAnswer(holding.serial, False, traffic, bar))
+        uav, wanted, bar = holding.uav, holding.wanted, self.bar(holding.uav)
+        queued = list(self._ahead_of(now_s, holding))
+        in_the_way = self._in_the_way(holding, queued)
+        if not (bar or in_the_way):
+            if not wanted[0].spare:
+                self._waiting.pop(uav, None)
+            if self.holdings[uav] != holding:
+                self._store(holding)
+                if wanted[-1].reserved:
+                    self.crowding.on_grant(now_s, holding.held_up_s)
+            self._out.send((uav,), BookingAnswer(holding.serial, granted=True))
             return
-        if not wanted[0].spare:
-            self._waiting.pop(uav, None)
-        if self.holdings[uav] != holding:
-            self._store(holding)
-            if wanted[0].kind is BookingKind.FLIGHT:
-                self._delays.append((now_s, wanted[0].start_s - holding.since_s))
-        self._out.send((uav,), BookingAnswer(holding.serial, granted=True))
+        pads = [] if bar else [each for each in in_the_way if each.kind is BookingKind.STAND]
+        if wanted[0].station and not wanted[0].spare:  # Those it outbids are giving way.
+            self._waiting[uav] = (holding, now_s)
+        if wanted[-1].reserved:
+            staying = in_the_way if holding.pleads else []
+        elif staying := pads:
+            # While it cannot land, the air that it asks for is of no use to it.
+            self._waiting[uav] = (replace(holding, wanted=wanted[-1:]), now_s)
+            staying = [each for each in pads if each.start_s <= now_s and each not in queued]
+        if staying:
+            self._out.send(dict.fromkeys(each.uav for each in staying), GiveWay(holding))
+        traffic = (*self.near(uav, [at for each in wanted for at in each.waypoints]), *queued)
+        self._out.send((uav,), BookingAnswer(holding.serial, False, traffic, bar))
 
-    def _ahead_of(self, now_s: float, holding: Holding, need: PadNeed | None) -> Iterator[Booking]:
+    def _in_the_way(self, holding: Holding, queued: Sequence[Booking]) -> list[Booking]:
+        uav, wanted = holding.uav, holding.wanted
+        box = _box(
+            [at for each in wanted for at in each.waypoints], self._room_m + _margin_m(wanted)
+        )
+        others = against(wanted, (*self._within(uav, box), *queued), holding.partners)
+        charges = (*chain(*self._charges.values()), *queued) if wanted[0].station else ()
+        return [
+            other
+            for b in wanted
+            for other in self._sky.conflicts(b, charges if b.station else others)
+        ]
+
+    def _ahead_of(self, now_s: float, holding: Holding) -> Iterator[Booking]:
         """The pads and the needed charges that others have been refused, and are to get first."""
-        spare = holding.wanted[0].spare
         for uav, (other, asked_s) in list(self._waiting.items()):
             if now_s > asked_s + _PLACE_KEPT_S:
                 del self._waiting[uav]
             elif uav != holding.uav and other.wanted[0].station:
-                yield from other.wanted if spare else ()
+                yield from _booked(other.wanted) if holding.wanted[0].spare else ()
             elif uav != holding.uav and other.precedence < holding.precedence:
-                theirs = self._need_for(other.wanted[0])
-                yield from (
-                    () if need and theirs and gives_way(theirs, need, now_s) else other.wanted
-                )
-
-    def _need_for(self, stand: Booking) -> PadNeed | None:
-        """As its UAV last told, but for the time by which the landing has since moved."""
-        status = self._fleet.members[stand.uav].status
-        for need in status.pads[:1] if status and stand.kind is BookingKind.STAND else ():
-            if need.at == stand.waypoints[0][:2]:
-                return replace(need, free_s=max(need.free_s, stand.start_s))
-        return None
-
-    def _in_more_need(self, now_s: float, stand: Booking, own: PadNeed) -> Iterator[Booking]:
-        """The pad is kept for those that could not wait until this UAV has left it."""
-        for uav, member in self._fleet.members.items():
-            needs = member.status.pads if member.status and uav != stand.uav else ()
-            if any(gives_way(own, each, now_s) for each in needs) and self._fleet.is_available(uav):
-                yield replace(stand, uav=uav, start_s=now_s)
+                yield from () if holding.wanted[-1].reserved else other.wanted
 
     def _warn_others(self, bookings: Sequence[Booking]) -> None:
         """Those whose bookings these are in the way of can still give them up, unless begun."""
         for uav, other in self.holdings.items():
-            flights = (each for each in other.bookings if each.number > other.landed)
+            flights = (each for each in _booked(other.bookings) if each.number > other.landed)
             if any(self._sky.conflicts(each, bookings) for each in flights):
-                self._out.send((uav,), BookingAnswer(-1, False, tuple(self._others(uav))))
+                self._out.send(
+                    (uav,),
+                    BookingAnswer(
+                        -1,
+                        False,
+                        self.near(uav, [at for b in other.bookings for at in b.waypoints]),
+                    ),
+                )
 
-    def _others(self, uav: str) -> list[Booking]:
-        return [each for name, own in self._bookings.items() if name != uav for each in own]
+    def _within(self, uav: str, box: _Box) -> list[Booking]:
+        """All bookings of other UAVs that come into the box. Silent ones have no reservations."""
+        west_m, south_m, east_m, north_m = box
+        heard, others = self._fleet.in_contact, list[Booking]()
+        for name, its in self._boxes.items():
+            meets = its[0] < east_m and west_m < its[2] and its[1] < north_m and south_m < its[3]
+            if meets and name != uav:
+                others += self._bookings[name] if name in heard else _booked(self._bookings[name])
+        return others
+
+
+def _booked(bookings: Iterable[Booking]) -> tuple[Booking, ...]:
+    return tuple([each for each in bookings if not each.reserved])
 
 
 def _is_open(booking: Booking, holding: Holding) -> bool:
-    return booking.kind is BookingKind.FLIGHT and booking.number > holding.landed
+    flight = booking.kind is BookingKind.FLIGHT and not booking.reserved
+    return flight and booking.number > holding.landed
 
 
 def _stretched(holding: Holding) -> Holding:
@@ -278,9 +291,12 @@ def _stretched(holding: Holding) -> Holding:
     return replace(holding, held=tuple(map(stretch, holding.bookings)), wanted=())
 
 
-def _passes_over(flight: Booking, xs_m: tuple[float, ...], ys_m: tuple[float, ...]) -> bool:
-    own_xs_m, own_ys_m, *_ = zip(*flight.waypoints, strict=True)
-    return bool(xs_m) and all(
-        min(own) < max(theirs) + _NEAR_M and min(theirs) < max(own) + _NEAR_M
-        for own, theirs in ((own_xs_m, xs_m), (own_ys_m, ys_m))
-    )
+def _margin_m(bookings: Iterable[Booking]) -> float:
+    return max([0.0, *[each.leeway.margin_m for each in bookings]])
+
+
+def _box(points: Sequence[Sequence[float]], margin_m: float = 0.0) -> _Box:
+    if not points:
+        return math.inf, math.inf, -math.inf, -math.inf
+    xs_m, ys_m, *_ = zip(*points, strict=True)
+    return min(xs_m) - margin_m, min(ys_m) - margin_m, max(xs_m) + margin_m, max(ys_m) + margin_m

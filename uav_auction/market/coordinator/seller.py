@@ -31,6 +31,10 @@ _FOR_WANT_OF_ROOM = (
     Reason.DEADLINE,
 )
 
+_MOST_DECLINES = (
+    5  # of an award. The traffic that has kept so many from it would keep the rest too.
+)
+
 _OUT_OF_TIME = Refusal(Reason.STOPPED, "the time limit cut the auction short; no deal placed it")
 _DECLINED = Refusal(Reason.METHOD, "it had bids, but the mechanism declined it")
 _HEARD_TOO_LATE = Refusal(Reason.PICKUP_BY, "it could be asked only after the latest pick-up")
@@ -197,13 +201,15 @@ class Seller:
 
     def _sell(self, task: Task) -> _Steps:
         refusals = dict(self._declines.get(task.id, {}))
-        if obstacle := self._traffic.obstacle(task):
-            self._ledger.fire(
-                task.id, Trigger.REFUSE, refusal=obstacle, hopeless=False, awaited=True
-            )
+        if self._is_blocked(task):
             return None
         if self._policy.leaves_to_broker() and self._ledger.count(State.HELD):
             self._ledger.fire(task.id, Trigger.REFUSE, refusal=_OUT_OF_TIME, hopeless=False)
+            return None
+        if len(refusals) >= _MOST_DECLINES:
+            worst = max(refusals.values(), key=lambda each: each.miss)
+            refusals |= {uav: worst for uav in self._eligible(task) if uav not in refusals}
+            self._leave(task, refusals, set(refusals))
             return None
         bidders = [uav for uav in self._eligible(task) if uav not in refusals]
         likeliest, hopeless = bidders, set[str]()
@@ -221,8 +227,15 @@ class Seller:
                 return None
             refusals |= auction.refusals()
             hopeless |= auction.hopeless()
-        self._leave(task, refusals, set(refusals), hopeless=hopeless == set(refusals))
+        if not self._is_blocked(task):
+            self._leave(task, refusals, set(refusals), hopeless=hopeless == set(refusals))
         return None
+
+    def _is_blocked(self, task: Task) -> bool:
+        """If so, it is left until its pad is cleared."""
+        if why := self._traffic.obstacle(task):
+            self._ledger.fire(task.id, Trigger.REFUSE, refusal=why, hopeless=False, awaited=True)
+        return why is not None
 
     def _sell_to_team(self, task: Task) -> Generator[Round, None, None]:
         """Ask when each UAV would like to fly its share, then hold a round for each such slot."""
@@ -273,7 +286,7 @@ class Seller:
         if self._settings.options.goals.makespan_weight_w:
             makespan_s = max((self._free_at(uav)[1] for uav in self._fleet.members), default=0.0)
         soonest = self._policy.rushes(task)
-        terms = (soonest, makespan_s, pinned, self._fleet.outlook, self._fleet.on_the_ground)
+        terms = (soonest, makespan_s, pinned, self._fleet.outlook, self._fleet.charges)
         promised_s = math.inf if pinned else self._ledger.records[task.id].promised_s
         announce = Announce(self._out.new_id(), task, *terms, promised_s)
         return Round(announce, invited, self._settings.timing, self._now_s)
@@ -291,6 +304,8 @@ class Seller:
         deed = self._ledger.next_deed(task, self._fleet.roster.version, self._now_s)
         holders = tuple(uav for uav, _ in winners)
         self._ledger.fire(task.id, Trigger.AWARD, deed=deed, holders=holders)
+        for uav in holders if self._policy.reserves else ():
+            self._traffic.tell(uav, task)
         self._custody.hand_over(self._now_s, task.id, auction.announce.round)
         self._awaiting_acks.append(task.id)
         self._acks_due_s = self._now_s + self._settings.timing.round_s

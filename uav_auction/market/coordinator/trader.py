@@ -4,10 +4,11 @@ import math
 import zlib
 from collections.abc import Iterable, Iterator, Mapping
 from enum import Enum, auto
+from statistics import fmean
 
 from uav_auction.market.coordinator.amendments import Amendments, Trial
 from uav_auction.market.coordinator.custody import Custody
-from uav_auction.market.coordinator.deal import Deal
+from uav_auction.market.coordinator.deal import Deal, independent
 from uav_auction.market.coordinator.fleet import Fleet
 from uav_auction.market.coordinator.ledger import Ledger
 from uav_auction.market.effects import Outbox, Search
@@ -17,15 +18,18 @@ from uav_auction.market.messages import Quote, Settlement, Status
 from uav_auction.market.policy import Policy
 from uav_auction.market.records import Committed, Record, TaskRecord
 from uav_auction.market.retry import Retry
+from uav_auction.market.settings import NOW_S
 from uav_auction.model.leg import Start
 from uav_auction.model.refusal import Reason
+from uav_auction.model.result import Answer
 from uav_auction.model.route import trip
 from uav_auction.model.task import Task
 from uav_auction.model.trading import PublishedRoute, RouteChange, TradeProblem
 from uav_auction.model.value import replace
 
 _LEAST_EFFORT = 0.1
-_LIVE_EFFORT = 0.05  # An order waits for its answer, and the next will change the routes again.
+_LIVE_EFFORT = 0.2  # An order waits for its answer, and the next will change the routes again.
+_MOVE = 0.002  # of a battery, to be gained by a task that moves; without that, deals are huge
 _ATTEMPTS = 4
 _NEWS = 4
 
@@ -64,6 +68,8 @@ class Trader:
         self._until_s = math.inf
         self._statuses: dict[str, Status] = {}
         self._deal: Deal | None = None
+        self._parts: list[tuple[RouteChange, ...]] = []  # of the search's result, yet to propose
+        self._failed = False  # some part that is worth another search
         self._unsettled: list[str] = []
         self._granted: list[str] = []
         self._shunned: set[str] = set()
@@ -96,7 +102,7 @@ class Trader:
     def wake_s(self) -> float:
         if self._phase in (_Phase.IDLE, _Phase.SEARCHING):
             return math.inf
-        return min(self._retry.next_s, self._until_s)
+        return min(self._retry.next_s, self._until_s + NOW_S)
 
     def on_status(self, uav: str, status: Status) -> None:
         if self._phase is _Phase.GATHERING and self._agrees_with_ledger(uav, status):
@@ -113,6 +119,7 @@ class Trader:
         if self._phase is _Phase.QUOTING and self._deal and quote.deal == self._deal.name:
             if uav in self._deal.proposals:
                 self._deal.quotes.setdefault(uav, quote)
+                self._until_s = min(self._until_s, quote.until_s)
         else:  # Only commitments are journalled: any other deal is off.
             self._out.send((uav,), Settlement(quote.deal, self._is_committed(quote.deal)))
 
@@ -122,10 +129,13 @@ class Trader:
             self._enter(now_s, _Phase.GATHERING, self._settings.timing.round_s)
         if self._phase is _Phase.GATHERING:
             self._gather(now_s)
-        if self._phase is _Phase.QUOTING and self._deal:
-            self._quote(now_s, self._deal)
-        if self._phase is _Phase.SETTLING and self._deal:
-            self._settle(now_s, self._deal)
+        deal = None
+        while self._deal and self._deal is not deal:
+            deal = self._deal
+            if self._phase is _Phase.QUOTING:
+                self._quote(now_s, deal)
+            if self._phase is _Phase.SETTLING:
+                self._settle(now_s, deal)
 
     def _on_change(self, before: State | None, record: TaskRecord) -> None:
         if before is State.QUEUED and record.state is State.UNSERVED and not record.hopeless:
@@ -181,21 +191,33 @@ class Trader:
         effort = min(max(self._searched_news / (len(held) + len(unsold)), _LEAST_EFFORT), 1.0)
         seed = zlib.crc32(f"{options.seed} {self._out.new_id()}".encode())
         limit_s = options.time_limit_s * effort
+        move_j = 0.0
         if self._policy.live and now_s > self._settings.timing.hold_s:
             effort *= _LIVE_EFFORT
+            move_j = _MOVE * fmean([0.0, *(route.type.battery_j for route in routes)])
+            outlook = self._fleet.outlook  # In a crowd, it also goes to the back of the queue.
+            move_j += outlook.hold_up_s * outlook.wait_price_w
         promised = tuple(record.task.id for record in held if record.promised_s < math.inf)
         owed = tuple(trip(task, by_s)[1] for task, by_s in unsold.items() if by_s < math.inf)
         terms = (options.goals, seed, effort, limit_s, promised, owed, self._fleet.roster.closures)
-        self._out.add(Search(TradeProblem(routes, tuple(unsold), *terms)))
+        self._out.add(Search(TradeProblem(routes, tuple(unsold), *terms, move_j)))
         self._phase = _Phase.SEARCHING
 
     def _propose(self, now_s: float, changes: tuple[RouteChange, ...]) -> None:
-        self._phase, answer = _Phase.IDLE, None
+        answer = None
         if self._trial:
             changes, answer = self._amendments.complete(now_s, self._trial, changes) or ((), None)
-        if not changes:
-            self._start_afresh()
+        whole = self._trial or self._settings.options.goals.makespan_weight_w
+        self._parts = [changes] if whole and changes else independent(changes, self._statuses)
+        self._failed = False
+        self._propose_next(now_s, answer)
+
+    def _propose_next(self, now_s: float, answer: Answer | None = None) -> None:
+        self._phase, self._deal, self._unsettled = _Phase.IDLE, None, []
+        if not self._parts:
+            self._end_search()
             return
+        changes = self._parts.pop()
         name, roster = self._out.new_id(), self._fleet.roster.version
         known = (self._statuses, self._records, self._ledger)
         self._deal = Deal(name, changes, *known, roster, now_s, answer)
@@ -210,10 +232,9 @@ class Trader:
             if status.planned and (leg := status.planned[0]).station:
                 gain_j = leg.share_done(now_s) * (leg.battery_j - status.battery_j)
                 start = Start(start.at, now_s, status.battery_j + gain_j, min(now_s, leg.end_s))
-        busy = policy.busy(route.uav, fleet.on_the_ground, status.closed)
-        return replace(
-            route, start=start, terms=policy.priced(route.terms, now_s, fleet.outlook, busy)
-        )
+        busy = policy.busy(route.uav, fleet.charges, status.closed)
+        terms = policy.priced(route.terms, now_s, fleet.outlook, busy)
+        return replace(route, start=start, terms=policy.crowded(terms, fleet.outlook))
 
     def _latest_statuses(self) -> dict[str, Status]:
         """A UAV tells of each change at once, so on a live day few need be asked again."""
@@ -269,7 +290,7 @@ class Trader:
 
     def _quote(self, now_s: float, deal: Deal) -> None:
         declined = [uav for uav, quote in deal.quotes.items() if not quote.accepted]
-        if deal.unquoted and not declined and now_s < self._until_s:
+        if deal.unquoted and not declined and now_s <= self._until_s:
             if self._retry.due(now_s):
                 for uav in deal.unquoted:
                     self._out.send(
@@ -281,18 +302,15 @@ class Trader:
         self._granted = []
         if possible and deal.is_worthwhile(self._settings.options.goals):
             self._commit(deal, now_s)
-        if possible or self._failures + 1 >= _ATTEMPTS:
-            if self._trial and self._trial.task.id in self._amendments.waiting:
-                why = "".join(f"; {uav}: {deal.quotes[uav].detail}" for uav in declined)
-                self._amendments.refuse(self._trial.task, f"no room could be made for it{why}")
-            self._start_afresh()
-        else:  # Once may be a schedule that moved on during the search; twice is a pattern.
-            self._failures += 1
-            self._shunned.update(declined if self._failures > 1 else ())
-            self._fleet.doubtful.update(() if declined else deal.unquoted)
-            if not self._trial:
-                self.news += self._searched_news
-                self._left_over = True
+        if not possible:  # Once may be a schedule that moved on; twice is a pattern.
+            self._failed |= deal.is_needed or not self._fleet.outlook.wait_price_w
+            self._shunned.update(declined if self._failures else ())
+            silent = not declined and now_s >= self._retry.began_s + self._settings.timing.round_s
+            self._fleet.doubtful.update(deal.unquoted if silent else ())
+        over = possible or self._failures + 1 >= _ATTEMPTS
+        if over and self._trial and self._trial.task.id in self._amendments.waiting:
+            why = "".join(f"; {uav}: {deal.quotes[uav].detail}" for uav in declined)
+            self._amendments.refuse(self._trial.task, f"no room could be made for it{why}")
         self._unsettled = list(deal.proposals)
         self._enter(now_s, _Phase.SETTLING, self._settings.timing.round_s)
 
@@ -305,8 +323,12 @@ class Trader:
             return
         for task in self._granted:
             self._custody.hand_over(now_s, task)
-        self._phase, self._deal, self._unsettled = _Phase.IDLE, None, []
+        self._propose_next(now_s)
 
-    def _start_afresh(self) -> None:
-        self._failures = 0
-        self._shunned.clear()
+    def _end_search(self) -> None:
+        self._failures = (self._failures + 1) % _ATTEMPTS if self._failed else 0
+        if not self._failures:
+            self._shunned.clear()
+        elif not self._trial:
+            self.news += self._searched_news
+            self._left_over = True

@@ -1,5 +1,6 @@
 """A UAV: routes each event to the part that it concerns, then lets every part move on."""
 
+import math
 from collections.abc import Sequence
 from dataclasses import replace
 
@@ -28,6 +29,7 @@ from uav_auction.market.uav.footprint import Footprint
 from uav_auction.market.uav.leisure import Leisure
 from uav_auction.market.uav.navigator import Navigator
 from uav_auction.market.uav.reporter import Reporter
+from uav_auction.market.uav.reserver import Reserver
 from uav_auction.market.uav.timetable import Timetable
 from uav_auction.market.validation import packet_fault, refuse_order
 from uav_auction.model.faults import COORDINATOR, STANDBY
@@ -64,14 +66,17 @@ class UavAgent:
         self._diversion = Diversion(
             own, timetable, booker, footprint, options, self._cockpit, policy
         )
-        crew = (leisure, chargers, self._navigator, self._cockpit)
+        self._reserver = reserver = Reserver(
+            own, timetable, leisure, booker, chargers, options, footprint, policy
+        )
+        crew = (leisure, chargers, reserver, self._navigator, self._cockpit)
         self.executor = executor = Executor(own, timetable, *crew, policy, out)
-        self._bidder = Bidder(own, timetable, chargers, leisure, executor, policy, out)
-        self._dealer = Dealer(own, timetable, chargers, timing, out)
+        self._bidder = Bidder(own, timetable, reserver, leisure, executor, policy, out)
+        self._dealer = Dealer(own, timetable, reserver, timing, out)
         self._auctioneer = Auctioneer(own, policy, out)
         self._claims = Claims(own, timing, out)
         self._reporter = Reporter(own, timetable, timing, out)
-        self._deferred: tuple[str, m.Message] | None = None  # until its chargers are granted
+        self._deferred: tuple[str, m.Message] | None = None  # until its legs are reserved
         self._hold_sequence = 0
         self._parts_wake_s = 0.0
 
@@ -116,7 +121,7 @@ class UavAgent:
             if self.timetable.look_up(now_s):
                 self._navigator.forget()
                 self.executor.reconsider()
-            if self._deferred and not self._booker.holding.wanted:
+            if self._deferred and self._reserver.is_free(now_s):
                 deferred, self._deferred = self._deferred, None
                 self._on_message(now_s, *deferred)
             self._diversion.advance(now_s)
@@ -140,7 +145,9 @@ class UavAgent:
                     self._claims,
                     self._diversion,
                 )
-                wakes_s = [part.wake_s for part in (*parts, self._booker, self._footprint)]
+                wakes_s = [
+                    part.wake_s for part in (*parts, self._booker, self._footprint, self._reserver)
+                ]
                 self._parts_wake_s = min(wakes_s)
                 return
 
@@ -189,7 +196,8 @@ class UavAgent:
         if packet.sender == STANDBY:  # Its lives count on from the other's.
             packet = replace(packet, sender=COORDINATOR)
         sender, body, memory = packet.sender, packet.body, self.own.memory
-        if fault := packet_fault(packet) or self._briefing_fault(packet):
+        malformed = "" if self._policy.settings.unwatched else packet_fault(packet)
+        if fault := malformed or self._briefing_fault(packet):
             self._out.refuse(packet, fault)
             if isinstance(body, m.Briefing) and body.ask:  # A spare learns so whose fleet it is.
                 self._reporter.report(now_s)
@@ -241,7 +249,7 @@ class UavAgent:
             self._parts_wake_s = now_s
         news = self._booker.news
         if self._books:
-            self._booker.learn(briefing.on_the_ground, flights=False)
+            self._booker.learn_charges(briefing.charges)
         self._heed(now_s, briefing.outlook, freed=news != self._booker.news)
         if briefing.ask:  # Its route is wanted, and must be that of all it holds.
             self.executor.settle(now_s)
@@ -276,7 +284,7 @@ class UavAgent:
             case m.Announce():
                 if body.outlook:
                     news = self._booker.news
-                    self._booker.learn(body.traffic, flights=False)
+                    self._booker.learn_charges(body.traffic)
                     self._heed(now_s, body.outlook, freed=news != self._booker.news)
                 self._reporter.on_announce(now_s, by_coordinator=sender == COORDINATOR)
                 self.executor.settle(now_s)
@@ -322,20 +330,26 @@ class UavAgent:
 
     def _defer(self, sender: str, body: m.Message) -> None:
         """One at a time. Any other comes back with its sender's repeat."""
-        if self._booker.holding.wanted and not self._deferred:
+        if not self._deferred and (self._booker.holding.wanted or self._reserver.wake_s < math.inf):
             self._deferred = (sender, body)
 
     def _on_traffic(self, now_s: float, sender: str, body: m.Message) -> None:
         match body:
             case b.BookingRequest():
                 self._booker.on_request(now_s, body)
-                self._navigator.on_plea(now_s, b.GiveWay(body.holding))
+                self._on_plea(now_s, body.holding)
             case b.BookingAnswer():
                 self._booker.on_answer(now_s, sender, body)
                 if body.serial < 0:
                     self._navigator.heed_traffic(now_s)
             case b.GiveWay():
-                self._navigator.on_plea(now_s, body)
+                self._on_plea(now_s, body.holding)
             case m.RechargeSale():
                 self._cockpit.unplug(self._chargers.on_sale(now_s, body))
         self.executor.reconsider()
+
+    def _on_plea(self, now_s: float, theirs: b.Holding) -> None:
+        if theirs.wanted and theirs.wanted[-1].reserved:
+            self._reserver.on_plea(now_s, theirs)
+        else:
+            self._navigator.on_plea(now_s, theirs)

@@ -12,10 +12,10 @@ from uav_auction.market.plans import Plan
 from uav_auction.market.policy import Offer, Policy
 from uav_auction.market.prices import surcharges
 from uav_auction.market.round import says_nothing_of_the_task
-from uav_auction.market.uav.chargers import Chargers
 from uav_auction.market.uav.commitments import Commitments
 from uav_auction.market.uav.executor import Executor
 from uav_auction.market.uav.leisure import Leisure
+from uav_auction.market.uav.reserver import NO_WAY, Purpose, Reserver
 from uav_auction.market.uav.timetable import Timetable
 from uav_auction.model.errors import InputError
 from uav_auction.model.leg import Start
@@ -26,6 +26,7 @@ from uav_auction.model.trading import Terms
 from uav_auction.routing.rules import obstacle
 
 _FOR_WANT_OF_TIME = (Reason.DEADLINE, Reason.PICKUP_BY, Reason.DUTY)
+_FEW_STOPS = 12  # A longer route with no time in hand can seldom be cleared.
 _REMEMBERED = 32  # urgent rounds, which run side by side
 
 
@@ -48,7 +49,7 @@ class Bidder:
         self,
         own: Commitments,
         timetable: Timetable,
-        chargers: Chargers,
+        reserver: Reserver,
         leisure: Leisure,
         executor: Executor,
         policy: Policy,
@@ -56,7 +57,7 @@ class Bidder:
     ) -> None:
         self._own = own
         self._timetable = timetable
-        self._chargers = chargers
+        self._reserver = reserver
         self._leisure = leisure
         self._executor = executor
         self._policy = policy.for_one_uav()
@@ -65,6 +66,7 @@ class Bidder:
         self._last_bids: dict[str, Bid] = {}
         self._urgent_bids: dict[str, int] = {}  # after how many wins
         self._urgent_wins = 0
+        self._held_up_s = 0.0
 
     def on_announce(self, now_s: float, auctioneer: str, announce: Announce) -> None:
         bid = self._last_bids.get(auctioneer)
@@ -75,22 +77,27 @@ class Bidder:
         self._out.send((auctioneer,), bid)
 
     def on_award(self, now_s: float, auctioneer: str, award: Award) -> bool:
-        """False while it waits for the chargers that the task needs."""
+        """False while it waits for the reservations that the task needs."""
         own, deed = self._own, award.deed
+        self._held_up_s = 0.0
         if (answer := own.answer_to(award)) is None:
             # The coordinator is about to hear of the other claim, and then recalls this deed.
             if (not deed.unvetted and self._is_contested(deed)) or self._is_undecided(deed.task):
                 return True
             found = self._reprice(now_s, award)
-            if isinstance(found, Appraisal):
-                if not self._chargers.secure(now_s, self._chargers.to_book(found.plan)):
-                    return False
-                self._take(now_s, deed, found.plan)
-            refusal = found if isinstance(found, Refusal) else None
-            answer = own.answer(deed, award.round, refusal=refusal)
+            plan = found if isinstance(found, Refusal) else self._secured(now_s, deed, found)
+            if plan is None:
+                return False
+            if not isinstance(plan, Refusal):
+                self._take(now_s, deed, plan)
+            answer = own.answer(
+                deed, award.round, refusal=plan if isinstance(plan, Refusal) else None
+            )
         expected = self._timetable.expected(now_s) if deed in own.memory.held else ()
         times = next((each for each in expected if each.task == deed.task.id), None)
-        self._out.send((auctioneer,), Ack(award.round, deed.id, answer.refusal, times))
+        self._out.send(
+            (auctioneer,), Ack(award.round, deed.id, answer.refusal, times, self._held_up_s)
+        )
         return True
 
     def _is_undecided(self, task: Task) -> bool:
@@ -136,9 +143,23 @@ class Bidder:
         if canvass:
             lift_s = next(leg.start_s for leg in plan.legs if task.id in leg.tasks)
         goals, load = self._policy.settings.options.goals, (workload, announce.makespan_s)
-        named = not self._policy.has_own_price
+        policy = self._policy
+        named = not (policy.has_own_price or (policy.trades and policy.settings.unwatched))
         parts = surcharges(task, plan, before, terms, goals, load) if named else ()
-        return Bid(announce.round, price, added_j, lift_s, delivery_s, late=late, surcharges=parts)
+        narrow = self._is_narrow(now_s, terms)
+        return Bid(
+            announce.round,
+            price,
+            added_j,
+            lift_s,
+            delivery_s,
+            late=late,
+            surcharges=parts,
+            narrow=narrow,
+        )
+
+    def _is_narrow(self, now_s: float, terms: Terms) -> bool:
+        return terms.margin_j < self._timetable.terms(now_s).margin_j
 
     def _price(self, offer: Offer) -> float:
         price: object = self._policy.price(offer)
@@ -153,7 +174,8 @@ class Bidder:
         """At its cheapest places in the route, with all that it likes to have in hand."""
         timetable, policy = self._timetable, self._policy
         start, terms, routing = timetable.start(now_s), timetable.terms(now_s), timetable.routing
-        before, used, *_ = timetable.current(now_s)
+        before, used, *_ = timetable.priced(now_s)
+        terms = policy.crowded(terms, timetable.outlook)
         if policy.rushes(task) and not policy.promises:  # It displaces all that it may.
             free = {deed.task.id for deed in self._own.open_deeds if not deed.task.urgent}
             fewer = routing.schedule(start, without(before.route, free), used)
@@ -161,20 +183,13 @@ class Bidder:
         if used.limping:
             terms = replace(terms, limping=True)
         by_s = promised_s if promised_s < math.inf else None
-        later = timetable.after_the_pads(now_s, task)
-        plan = routing.insert(start, before.route, later, terms, by_s=by_s)
-        if isinstance(plan, Refusal) and plan.reason is Reason.BATTERY and terms.margin_j:
-            # With no charge for a way round, it must have the time to let all traffic pass.
-            terms = replace(terms, margin_j=0.0, hold_up_s=4 * terms.hold_up_s)
-            plan = routing.insert(start, before.route, later, terms, by_s=by_s)
-        if isinstance(plan, Refusal) and by_s is not None and terms.hold_up_s:
-            # A promise that has lost its UAV is better kept narrowly than broken for certain.
-            terms = replace(terms, margin_j=0.0, hold_up_s=0.0)
-            plan = routing.insert(start, before.route, later, terms, by_s=by_s)
-        if later is not task and not isinstance(plan, Refusal):
+        plan = routing.insert(start, before.route, task, terms, by_s=by_s)
+        # A promise that has lost its UAV is better kept narrowly than broken for certain.
+        least_s = (timetable.least_hold_up_s(now_s) + timetable.outlook.hold_up_s) * (by_s is None)
+        clears = policy.reserves and len(before.route) <= _FEW_STOPS
+        if isinstance(plan, Refusal) and terms.hold_up_s > least_s and (clears or by_s):
+            terms = replace(terms, margin_j=0.0, hold_up_s=least_s)
             plan = routing.insert(start, before.route, task, terms, by_s=by_s)
-        if isinstance(plan, Refusal) and later.ready_s > task.pickup_by_s >= task.available_s:
-            return replace(plan, detail="another UAV has its pad until after its pickup_by_s")
         if isinstance(plan, Refusal):
             return plan
         return Appraisal(plan, before, plan.delivery_s[plan.tasks.index(task)], terms)
@@ -204,11 +219,30 @@ class Bidder:
             return Refusal(Reason.NO_UAV, "it has since won another urgent task")
         return found
 
+    def _secured(self, now_s: float, deed: Deed, found: Appraisal) -> Plan | Refusal | None:
+        """None while it is asking."""
+        task, policy, reserver = deed.task, self._policy, self._reserver
+        if not (
+            policy.rushes(task) or policy.settings.plan_only or (policy.live and task.announce_s)
+        ):
+            self._leisure.join_sale(now_s)
+        # Otherwise the broker has the last try, which it makes only with time in hand.
+        purpose = Purpose(insists=deed.promised_s < math.inf or self._is_narrow(now_s, found.terms))
+        if (secured := reserver.secure(now_s, found.plan, found.terms, purpose)) is not False:
+            return found.plan if secured else None
+        plan, before, _, terms = found
+        by_s = next(stop.by_s for stop in reversed(plan.route) if stop.task is task)
+        undue, late_s = replace(task, due_s=math.inf), math.inf
+        later = self._timetable.routing.insert(plan.start, before.route, undue, terms)
+        if not isinstance(later, Refusal) and (cleared := reserver.trial(now_s, later, terms)):
+            late_s = cleared.delivery_s[cleared.tasks.index(undue)] + terms.hold_up_s - by_s
+            self._held_up_s = max(step.held_up_s for step in cleared.steps)
+        dated = any(stop.by_s < math.inf for stop in plan.route)
+        return Refusal(Reason.DEADLINE if dated else Reason.BATTERY, NO_WAY, max(late_s, 1.0))
+
     def _take(self, now_s: float, deed: Deed, plan: Plan) -> None:
         own, policy, urgent = self._own, self._policy, self._policy.rushes(deed.task)
         self._urgent_wins += urgent
-        if not (urgent or policy.settings.plan_only or (policy.live and deed.task.announce_s)):
-            self._leisure.join_sale(now_s)
         own.take((deed,), plan.route)
         self._executor.settle(now_s, deed.task if urgent and not policy.promises else None)
 

@@ -14,9 +14,10 @@ from uav_auction.market.effects import Outbox
 from uav_auction.market.retry import Retry
 from uav_auction.market.settings import Timing
 from uav_auction.market.uav.commitments import Commitments
-from uav_auction.model.booking import Booking, BookingKind
+from uav_auction.model.booking import Booking
 from uav_auction.model.faults import COORDINATOR
 from uav_auction.model.value import replace
+from uav_auction.traffic.reservations import against
 from uav_auction.traffic.sky import Sky
 
 _PROMISE_S = 5.0  # What it has given way to is avoided for this long; then it has been booked.
@@ -28,13 +29,14 @@ class Booker:
         self.lead_s = 0.0  # how far ahead it must ask, for the answer to come in time
         self.bar = ""  # why its last request failed, if traffic was not the cause
         self.refused_s = -math.inf  # when it was last refused a charger
-        self.news = 0  # counts changes in what it knows of the chargers and pads
+        self.news = 0  # counts changes in what it knows of the chargers
         self._own = own
         self._sky = sky
         self._timing = timing
         self._out = out
-        self._flights: tuple[Booking, ...] = ()
-        self._on_the_ground: tuple[Booking, ...] = ()
+        self._charges: tuple[Booking, ...] = ()
+        self._others: tuple[Booking, ...] = ()  # flights and pads
+        self._learnt_s = -math.inf
         self._promised: list[tuple[Booking, float]] = []
         self._retry: Retry | None = None
         self._unanswered_s = math.inf  # since when the coordinator has not answered a request
@@ -65,40 +67,39 @@ class Booker:
     def is_granted(self, number: int) -> bool:
         return any(each.number == number for each in self.holding.held)
 
-    def on_the_ground(self, now_s: float) -> tuple[Booking, ...]:
-        """The chargers and pads that are taken, or have been promised; its own among them."""
-        if self._promised and (promised := [b for b, until_s in self._promised if until_s > now_s]):
-            return (
-                *self._on_the_ground,
-                *(b for b in promised if b.kind is not BookingKind.FLIGHT),
-            )
-        return self._on_the_ground
+    def charges(self, now_s: float) -> tuple[Booking, ...]:
+        """Those that are booked, or have been promised; its own among them."""
+        if self._promised and (promised := self._still_promised(now_s)):
+            return (*self._charges, *(each for each in promised if each.station))
+        return self._charges
 
     def traffic(self, now_s: float) -> tuple[Booking, ...]:
-        """The fleet's bookings, as far as it knows. Only a grant is certain."""
-        promised = (each for each, until_s in self._promised if until_s > now_s)
-        return (*self._flights, *self._on_the_ground, *promised)
+        """The flights and pads of which it has lately been told. Only a grant is certain."""
+        known = self._others if now_s <= self._learnt_s + self._timing.round_s else ()
+        return (*known, *self._still_promised(now_s)) if self._promised else known
+
+    def forget_traffic(self) -> None:
+        """Reservations come and go, so old ones would keep it from a way that is free."""
+        self._others = ()
 
     def in_the_way_of(self, other: Holding) -> list[Booking]:
         """Those of its own bookings and wishes that conflict with what another UAV wants."""
-        return [each for each in self.holding.bookings if self._sky.conflicts(each, other.wanted)]
+        own = against(other.wanted, self.holding.bookings, other.partners)
+        return [each for each in own if self._sky.conflicts(each, other.wanted)]
 
-    def learn(self, bookings: tuple[Booking, ...], *, flights: bool = True) -> None:
-        """Replace what it knows of the chargers and pads, and with `flights` of the air too."""
-        if flights:
-            self._flights = tuple(each for each in bookings if each.kind is BookingKind.FLIGHT)
-            bookings = tuple(each for each in bookings if each.kind is not BookingKind.FLIGHT)
-        self.news += bookings is not self._on_the_ground and bookings != self._on_the_ground
-        self._on_the_ground = bookings
+    def learn_charges(self, charges: tuple[Booking, ...]) -> None:
+        self.news += charges is not self._charges and charges != self._charges
+        self._charges = charges
 
     def promise(self, now_s: float, bookings: Iterable[Booking]) -> None:
         self._promised = [each for each in self._promised if each[1] > now_s]
         self._promised += [(each, now_s + _PROMISE_S) for each in bookings]
         self.news += 1
 
-    def ask(self, now_s: float, wanted: tuple[Booking, ...], since_s: float) -> None:
+    def ask(self, now_s: float, wanted: tuple[Booking, ...], since_s: float, **terms: Any) -> None:
         """In place of any request before. The bookings must bear `next_number`."""
-        self._change(wanted=wanted, since_s=since_s, by_s=self.by_s)
+        terms = {"partners": (), "pleads": False, "held_up_s": 0.0} | terms
+        self._change(wanted=wanted, since_s=since_s, by_s=self.by_s, **terms)
         self._retry = Retry(self._timing, now_s)
         self._unanswered_s = min(self._unanswered_s, now_s)
 
@@ -125,7 +126,7 @@ class Booker:
             return
         self._unanswered_s = math.inf
         if not answer.granted and (current or answer.serial < 0):
-            self.learn(answer.traffic)
+            self._learn(now_s, answer.traffic)
         if current:
             self._conclude(now_s, granted=answer.granted, bar=answer.detail)
 
@@ -179,9 +180,18 @@ class Booker:
     def _judge(self, now_s: float) -> None:
         answers = (each for traffic in self._witnesses.values() for each in traffic)
         others = tuple(dict.fromkeys((*answers, *self._of_strangers())))
-        self.learn(others)
-        clear = not any(self._sky.conflicts(each, others) for each in self.holding.wanted)
-        self._conclude(now_s, granted=clear)
+        self._learn(now_s, others)
+        wanted = self.holding.wanted
+        binding = against(wanted, others, self.holding.partners)
+        self._conclude(now_s, granted=not any(self._sky.conflicts(b, binding) for b in wanted))
+
+    def _learn(self, now_s: float, bookings: tuple[Booking, ...]) -> None:
+        self.learn_charges(tuple([each for each in bookings if each.station]))
+        self._others = tuple([each for each in bookings if not each.station])
+        self._learnt_s = now_s
+
+    def _still_promised(self, now_s: float) -> list[Booking]:
+        return [each for each, until_s in self._promised if until_s > now_s]
 
     def _of_strangers(self) -> list[Booking]:
         """The bookings of UAVs that are off the roster, and so cannot answer for themselves."""

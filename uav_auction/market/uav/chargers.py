@@ -1,13 +1,12 @@
 """A UAV's times at the chargers, where those are few.
 
-Every charge that its tasks need is booked before it takes them on. Charges that no task needs are
+Every charge that its tasks need is booked with their itinerary. Charges that no task needs are
 *spare*, and carry a standing bid. The UAV that needs a time is the auctioneer: the lowest bids
 give way, and it tells them so.
 """
 
 import math
-from collections.abc import Iterable, Iterator, Sequence
-from itertools import pairwise
+from collections.abc import Iterable, Sequence
 
 from uav_auction.market.effects import Outbox
 from uav_auction.market.messages import Lot, RechargeSale, RivalBid
@@ -20,11 +19,9 @@ from uav_auction.model.booking import Booking, BookingKind, Leeway
 from uav_auction.model.leg import Leg
 from uav_auction.model.trading import Busy
 from uav_auction.model.value import replace
-from uav_auction.traffic.chargers import SPARE_S
-from uav_auction.traffic.sky import CLEAR_S, Flyer
-
-LEAST_S = 5.0
-"""No charge is broken off sooner, as none is planned to be shorter."""
+from uav_auction.traffic.chargers import LEAST_S, SPARE_S
+from uav_auction.traffic.encounters import CLEAR_S
+from uav_auction.traffic.sky import Flyer
 
 
 def least_end_s(charge: Leg) -> float:
@@ -45,7 +42,6 @@ class Chargers:
         self._busy: tuple[object, object, tuple[Busy, ...]] = (None, None, ())
         self._outbid_s: dict[Booking, float] = {}  # since when each has been told to give way
         self._stubborn: frozenset[Booking] = frozenset()  # those that have not, and so are firm
-        self._reserved: tuple[object, tuple[Busy, ...]] = (None, ())
 
     @property
     def news(self) -> object:
@@ -54,7 +50,7 @@ class Chargers:
 
     def busy(self, now_s: float) -> tuple[Busy, ...]:
         """When it could get no charger, as far as it knows."""
-        booked = self._booker.on_the_ground(now_s)
+        booked = self._booker.charges(now_s)
         if booked is not self._busy[0] or self._busy[1] != (self._own.closed, self._stubborn):
             key, firm = (self._own.closed, self._stubborn), booked
             if self._stubborn:
@@ -62,34 +58,25 @@ class Chargers:
             self._busy = booked, key, self._policy.busy(self._own.uav.id, firm, self._own.closed)
         return self._busy[2]
 
-    def reserved(self) -> tuple[Busy, ...] | None:
-        """The same, if it had only the times that it has booked. None where all have room."""
-        if not (self._limited and self._policy.books_ahead):
-            return None
-        key = (tuple(self._firm(self._held())), self._own.closed)
-        if key != self._reserved[0]:
-            busy = [each for station in self._limited for each in _outside(station, key[0])]
-            self._reserved = key, self._policy.with_closed(busy, self._own.closed)
-        return self._reserved[1]
-
     def to_book(self, plan: Plan) -> Sequence[Leg]:
-        if self._policy.books_ahead:
-            return plan.charges
-        # Under its reserve it may fly only to a charge, so it must be sure of that beforehand.
+        """Its next leg; or the one after, as under its reserve it may fly only to a charge."""
         reserve_j = self._policy.scenario.reserve * self._own.uav.type.battery_j
         return [
             leg for leg in plan.first_legs(1 + (plan.start.battery_j < reserve_j)) if leg.station
         ]
 
-    def has_booked(self, charges: Sequence[Leg]) -> bool:
-        return not self._lacking(charges)
-
     def secure(self, now_s: float, charges: Sequence[Leg]) -> bool:
         """Whether all these charges are booked. If not, it asks for those that are lacking."""
         lacking = self._lacking(charges)
-        if not lacking or not self._may_ask(now_s):
-            return not lacking
-        traffic, wanted = self._booker.on_the_ground(now_s), []
+        if lacking and self._may_ask(now_s):
+            self._booker.ask(now_s, tuple(self.wanted(now_s, lacking)), now_s)
+        return not lacking
+
+    def wanted(self, now_s: float, charges: Sequence[Leg]) -> list[Booking]:
+        """The bookings to ask for at once. It tells those whom they outbid."""
+        if not (lacking := self._lacking(charges)):
+            return []
+        traffic, wanted = self._booker.charges(now_s), []
         self._outbid_s = {b: since_s for b, since_s in self._outbid_s.items() if b.end_s > now_s}
         unheard_s = now_s - self._policy.settings.timing.round_s / 2 - LEAST_S
         self._stubborn = frozenset(
@@ -105,8 +92,7 @@ class Chargers:
                 names = tuple(dict.fromkeys(each.uav for each in outbid))
                 sale = RechargeSale(self._out.new_id(), (lot,), charge.station, booking, names)
                 self._out.send(names, sale)
-        self._booker.ask(now_s, tuple(wanted), now_s)
-        return False
+        return wanted
 
     def keep_only(self, now_s: float, charges: Sequence[Leg]) -> None:
         """Give up the times that neither these charges nor the one under way need."""
@@ -115,7 +101,7 @@ class Chargers:
         leg, firm, ends_s = self._own.memory.leg, self._firm(held), dict[Booking, float]()
         for charge in charges:
             if cover := _cover(charge, firm):
-                ends_s[cover] = charge.end_s + SPARE_S
+                ends_s[cover] = max(ends_s.get(cover, 0.0), charge.end_s + SPARE_S)
         if leg and (cover := _cover(leg, held)):
             ends_s[cover] = max(ends_s.get(cover, 0.0), leg.end_s)
         kept = []
@@ -130,7 +116,7 @@ class Chargers:
         """When a spare charge that long could begin."""
         if station not in self._limited:
             return from_s
-        traffic = self._booker.on_the_ground(now_s)
+        traffic = self._booker.charges(now_s)
         return self._sky.free_slot(self._flyer, station, from_s, traffic, least_s).start_s
 
     def spare(self, now_s: float, charge: Leg, battery_j: float, least_s: float) -> Leg | None:
@@ -144,7 +130,7 @@ class Chargers:
             if each.station == charge.station and soon and start_s + least_s / 2 <= each.end_s:
                 return shortened(charge.moved(start_s), each.end_s, battery_j)
         from_s = max(charge.start_s, now_s + self._booker.lead_s)
-        traffic = self._booker.on_the_ground(now_s)
+        traffic = self._booker.charges(now_s)
         slot = self._sky.free_slot(self._flyer, charge.station, from_s, traffic, least_s)
         if slot.start_s > from_s:
             self.wake_s = slot.start_s
@@ -216,19 +202,6 @@ def shortened(charge: Leg, end_s: float, battery_j: float) -> Leg:
         return charge
     gain_j = charge.share_done(end_s) * (charge.battery_j - battery_j)
     return replace(charge, end_s=end_s, battery_j=battery_j + gain_j)
-
-
-def _outside(station: str, bookings: Sequence[Booking]) -> Iterator[Busy]:
-    """A charge lies within one booking, so of two that overlap the later cuts the earlier short."""
-    own = [each for each in bookings if each.station == station]
-    edges_s = sorted({at_s for each in own for at_s in (each.start_s, each.end_s)})
-    free_s, last = 0.0, None
-    for from_s, until_s in pairwise(edges_s):
-        if covers := [each for each in own if each.start_s <= from_s < each.end_s]:
-            if covers[-1] is not last and from_s > 0:
-                yield Busy(station, free_s, from_s)
-            free_s, last = until_s, covers[-1]
-    yield Busy(station, free_s, math.inf)
 
 
 def _overlaps(charge: Leg, booking: Booking) -> bool:

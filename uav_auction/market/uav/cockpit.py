@@ -6,6 +6,7 @@ from uav_auction.airspace.airspace import Airspace
 from uav_auction.market.effects import Fly, Interrupt, Outbox, Restore, Warn
 from uav_auction.market.events import LegEnded, VehicleChanged
 from uav_auction.market.messages import Briefing
+from uav_auction.market.plans import after_charging
 from uav_auction.market.policy import Policy
 from uav_auction.market.uav.chargers import least_end_s, shortened
 from uav_auction.market.uav.commitments import Commitments
@@ -31,7 +32,7 @@ class Cockpit:
         self._timetable = timetable
         self._footprint = footprint
         self._separated = policy.sky.rule is not None
-        self._stations = {station.id: station.at for station in policy.scenario.stations}
+        self._stations = policy.scenario.stations
         self._airspace = airspace
         self._out = out
 
@@ -40,9 +41,7 @@ class Cockpit:
             self._order(leg, resumed=True)
 
     def begin(self, leg: Leg, route: Route, drops: tuple[str, ...]) -> None:
-        if leg.path and route and self._stations.get(route[0].station) == leg.path[0]:
-            route = route[1:]  # Or its next plan would try to come back for that charge.
-        self._own.begin(leg, route, drops)
+        self._own.begin(leg, after_charging(route, leg, self._stations), drops)
         self._order(leg)
 
     def unplug(self, at_s: float) -> None:
@@ -74,6 +73,8 @@ class Cockpit:
         if leg and leg.measured and not event.fault:
             before_j, capacity_j = memory.rest.battery_j, own.uav.type.battery_j
             own.update(condition=learn(memory.condition, planned, leg, before_j, capacity_j))
+            if own.memory.condition != memory.condition:
+                own.itineraries = ()  # Their legs are those of the vehicle as it was thought to be.
         if self._separated and planned.path:
             self._footprint.on_landing(leg)
         if event.fault:

@@ -10,6 +10,7 @@ from uav_auction.market.messages import Award, Deed, DeedId, Flown, Release
 from uav_auction.market.past import Past
 from uav_auction.market.plans import split_at_take_off
 from uav_auction.market.records import Answered, Memory, Record
+from uav_auction.market.uav.itinerary import Itinerary
 from uav_auction.model.closure import Closure
 from uav_auction.model.leg import Leg, Start
 from uav_auction.model.refusal import Refusal
@@ -30,6 +31,7 @@ class Commitments:
         self.memory = Memory(Start(uav.at, 0.0, uav.first_battery_j), condition)
         self.flown: list[Flown] = []  # those that the coordinator may lack, and the latest
         self.answers: dict[tuple[DeedId, bool], Answered] = {}
+        self.itineraries: tuple[Itinerary, ...] = ()  # that are reserved, the latest first
         self.vehicle_fault = ""
         self.barred = ""  # why closed airspace keeps it from going on with its parcels
         self.turning = False  # from closed airspace, so its flight will not end as planned

@@ -10,8 +10,8 @@ from uav_auction.market.plans import Plan
 from uav_auction.market.retry import Retry
 from uav_auction.market.settings import Timing
 from uav_auction.market.uav import planner
-from uav_auction.market.uav.chargers import Chargers
 from uav_auction.market.uav.commitments import Commitments
+from uav_auction.market.uav.reserver import NO_WAY, Purpose, Reserver
 from uav_auction.market.uav.timetable import Timetable
 from uav_auction.model.faults import COORDINATOR
 from uav_auction.model.refusal import Reason, Refusal
@@ -28,13 +28,13 @@ class Dealer:
         self,
         own: Commitments,
         timetable: Timetable,
-        chargers: Chargers,
+        reserver: Reserver,
         timing: Timing,
         out: Outbox,
     ) -> None:
         self._own = own
         self._timetable = timetable
-        self._chargers = chargers
+        self._reserver = reserver
         self._timing = timing
         self._out = out
         self._quote: Quote | None = None
@@ -47,20 +47,23 @@ class Dealer:
         return min(self._retry.next_s, self._retry.began_s + self._timing.quote_s)
 
     def on_proposal(self, now_s: float, proposal: Proposal) -> bool:
-        """False while it waits for the chargers that the new route needs."""
+        """False while it waits for the reservations that the new route needs."""
         own = self._own
         if self._quote is None or self._quote.deal != proposal.deal:
             current = all(own.is_current(deed, proposal.roster) for deed in proposal.take)
             if own.memory.deal or not current:
                 return True
             after = self._plan(now_s, proposal)
+            purpose = Purpose(proposal.deal, proposal.parties, proposal.needed)
             if isinstance(after, str):
                 self._quote = Quote(proposal.deal, False, detail=after)
-            elif not self._chargers.secure(now_s, self._chargers.to_book(after)):
+            elif (secured := self._reserver.secure(now_s, *after[:2], purpose)) is None:
                 return False
+            elif not secured:
+                self._quote = Quote(proposal.deal, False, detail=NO_WAY)
             else:
-                self._quote = self._price(now_s, proposal, after)
-                own.update(deal=replace(proposal, stops=after.route))
+                self._quote = self._price(now_s, proposal, after.plan)
+                own.update(deal=replace(proposal, stops=after.plan.route))
                 return True  # `advance` sends it.
         self._out.send((COORDINATOR,), self._quote)
         return True
@@ -112,7 +115,7 @@ class Dealer:
             if deed.task.id in replaced or (deed in free and deed.task.id not in deal.order)
         ]
 
-    def _plan(self, now_s: float, proposal: Proposal) -> Plan | str:
+    def _plan(self, now_s: float, proposal: Proposal) -> planner.Planned | str:
         """Or why it declines."""
         own, routing, now = self._own, self._timetable.routing, self._timetable.situation(now_s)
         if not own.in_service:
@@ -131,16 +134,14 @@ class Dealer:
             if refusal := obstacle(own.uav.type, own.uav.all_skills, deed.task):
                 return refusal.detail
         if taken:
-            later = {d.task: self._timetable.after_the_pads(now_s, d.task) for d in proposal.take}
-            held_up = tuple(replace(s, task=later[s.task]) if s.task in later else s for s in route)
-            if held_up != route and isinstance(
-                routing.schedule(now.start, held_up, now.terms), Refusal
-            ):
-                return "another UAV has a pad that it would need"
-            found = routing.schedule(now.start, route, now.terms)
-            return found.detail if isinstance(found, Refusal) else found
+            terms = self._timetable.terms(now_s)
+            least = replace(terms, hold_up_s=self._timetable.least_hold_up_s(now_s), margin_j=0.0)
+            found = routing.schedule(now.start, route, terms)
+            if isinstance(found, Refusal) and self._reserver.reserves and least != terms:
+                found = routing.schedule(now.start, route, terms := least)
+            return found.detail if isinstance(found, Refusal) else planner.Planned(found, terms)
         fewer = planner.fit(routing, now._replace(route=route))
-        return fewer.detail if isinstance(fewer, Refusal) else fewer.plan
+        return fewer.detail if isinstance(fewer, Refusal) else fewer
 
     def _as_proposed(self, route: Route, proposal: Proposal) -> Route | None:
         """Its own stops, as it has them now, and the new ones; None if those are not all."""
@@ -167,10 +168,13 @@ class Dealer:
     def _price(self, now_s: float, proposal: Proposal, after: Plan) -> Quote:
         timetable = self._timetable
         times = zip(after.tasks, after.delivery_s, strict=True)
+        both = timetable.reserved(now_s), timetable.reserved(now_s, after.route)
+        latest_s = (r.latest_s - r.itinerary.grace_s / 2 for r in both if r and r.legs)
         return Quote(
             proposal.deal,
+            until_s=min(latest_s, default=math.inf),
             accepted=True,
-            added_j=after.cost_j - timetable.current(now_s).plan.cost_j,
+            added_j=after.cost_j - timetable.priced(now_s).plan.cost_j,
             end_before_s=timetable.end_s(now_s),
             end_after_s=after.end_s if after.tasks else timetable.start(now_s).free_since_s,
             late=tuple(task.id for task, at_s in times if at_s > task.due_s + 1e-6),

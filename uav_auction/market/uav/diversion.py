@@ -85,7 +85,8 @@ class Diversion:
             self._cleared = leg, own.closures
             return
         self.wake_s = now_s + timing.report_s
-        traffic, flyer = booker.traffic(now_s), self._footprint.flyer(leg.end_s - leg.start_s)
+        traffic = [each for each in booker.traffic(now_s) if not each.reserved]
+        flyer = self._footprint.flyer(leg.end_s - leg.start_s)
         ways = self._ways(leg, flown, timed, turn_s)
         free = (w for w in ways if not self._options.finder_for(w).in_the_way(w, traffic))
         way = min(free, key=lambda way: self._drawbacks(now_s, leg, way), default=None)

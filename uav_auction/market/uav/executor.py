@@ -3,7 +3,8 @@
 Theory of operation. On the ground a UAV chooses its next leg: the first of its plan, or one that
 its idling advises. The leg then passes the gates BOOKING, LOADING and CLAIMING, in that order, and
 the first that is shut is its state. It chooses afresh whenever anything changes, so no state is
-left by a transition of its own. `WAITS` says how each one ends.
+left by a transition of its own. `WAITS` says how each one ends. On a live day its plan is the
+itinerary that it has reserved, so each gate opens in time unless something fails.
 """
 
 import math
@@ -18,13 +19,16 @@ from uav_auction.market.settings import NOW_S
 from uav_auction.market.uav.chargers import Chargers
 from uav_auction.market.uav.cockpit import Cockpit
 from uav_auction.market.uav.commitments import Commitments
+from uav_auction.market.uav.itinerary import Reserved
 from uav_auction.market.uav.leisure import Leisure
 from uav_auction.market.uav.navigator import Navigator
+from uav_auction.market.uav.reserver import Reserver
 from uav_auction.market.uav.timetable import Timetable
 from uav_auction.model.leg import Leg
 from uav_auction.model.refusal import Reason, Refusal
 from uav_auction.model.route import Stop, StopKind
 from uav_auction.model.task import Task
+from uav_auction.traffic.chargers import LEAST_S
 
 
 class State(StrEnum):
@@ -55,6 +59,7 @@ class Executor:
         timetable: Timetable,
         leisure: Leisure,
         chargers: Chargers,
+        reserver: Reserver,
         navigator: Navigator,
         cockpit: Cockpit,
         policy: Policy,
@@ -67,6 +72,7 @@ class Executor:
         self._timetable = timetable
         self._leisure = leisure
         self._chargers = chargers
+        self._reserver = reserver
         self._navigator = navigator
         self._cockpit = cockpit
         self._policy = policy
@@ -111,17 +117,25 @@ class Executor:
             self._policy.promises
             and not (self._leisure.is_in_sale(now_s) or planned.stuck)
             and any(s.kind is StopKind.DROPOFF and s.by_s == math.inf for s in memory.route)
+            and not (
+                isinstance(planned.plan, Reserved)
+                and self._reserver.would_change(now_s, planned.plan)
+            )
         ):
             own.reroute(_promised(planned.plan))
 
     def advance(self, now_s: float) -> None:
-        own, parts = self._own, (self._navigator, self._chargers, self._leisure)
+        own, parts = self._own, (self._navigator, self._chargers, self._leisure, self._reserver)
         if own.memory is self._considered and now_s < self.wake_s:
             return
         self.wake_s = math.inf
         for part in parts:
             part.wake_s = math.inf
         self.settle(now_s)
+        itineraries = own.itineraries
+        self._reserver.advance(now_s)
+        if own.itineraries != itineraries:
+            self.settle(now_s)
         state = self._step(now_s)
         if state is not self.state or not (own.memory.held or own.bound):
             self.state, self._since_s = state, now_s
@@ -153,9 +167,14 @@ class Executor:
         if memory.cargo and not memory.leg and not self._is_time(now_s, self.unbriefed_until_s):
             return State.IDLE  # While its node was down, an operator may have taken a parcel off.
         plan = self._timetable.current(now_s).plan
+        if self._reserver.is_mending:
+            own.waiting = own.waiting if memory.leg else "for its legs to be reserved"
+            return self.state if memory.leg else State.BOOKING
         secured = self._chargers.secure(now_s, charges := self._chargers.to_book(plan))
         if secured:
-            self._chargers.keep_only(now_s, charges)
+            self._chargers.keep_only(now_s, (*charges, *self._reserver.charges(now_s)))
+        if isinstance(plan, Reserved) and not self._leisure.is_in_sale(now_s):
+            self._claim_in_time(now_s, next((leg for leg in plan.legs if leg.path), plan.legs[0]))
         if not memory.leg:
             state = self._on_the_ground(now_s, plan, secured=secured)
             if not own.memory.leg:
@@ -234,8 +253,11 @@ class Executor:
             until_s = self._leisure.unplug_s(now_s, plan)
         elif legs[0].start_s <= self._timetable.start(now_s).time_s + NOW_S:
             until_s = legs[0].end_s
+            if charge.end_s + NOW_S < until_s < charge.end_s + LEAST_S:  # too little to go on with
+                until_s = now_s
         else:
             until_s = math.inf
+            self._is_time(now_s, legs[0].start_s)
         if until_s < charge.end_s and self._is_time(now_s, until_s):
             self._cockpit.unplug(now_s)
         return State.CHARGING

@@ -25,7 +25,7 @@ class Footprint:
         self._own = own
         self._booker = booker
         self._sky = policy.sky
-        self._real = own.uav.vehicle not in VIRTUAL
+        self.is_real = own.uav.vehicle not in VIRTUAL
         self._endurance_s = own.uav.type.battery_j / cruise_w(scenario.energy, own.uav.type)
         leeway = own.memory.condition.leeway
         # A scenario that scripts slow vehicles says how slow this fleet can be, not which or when.
@@ -35,12 +35,14 @@ class Footprint:
             leeway, early_s=early_s, late_s=late_s, stretch=max(leeway.stretch, slowest)
         )
 
-    def flyer(self, duration_s: float = 0.0) -> Flyer:
+    def flyer(self, duration_s: float = 0.0, grace_s: float = 0.0) -> Flyer:
         """A vehicle that has been slow is planned for as slow, and may turn out early."""
         uav, condition, leeway = self._own.uav, self._own.memory.condition, self._leeway
         if condition.time_factor > 1:
             early_s = 1.5 * duration_s * (1 - 1 / condition.time_factor)
             leeway = replace(leeway, early_s=leeway.early_s + early_s)
+        if grace_s:
+            leeway = replace(leeway, late_s=leeway.late_s + grace_s)
         return Flyer(uav.id, uav.type, condition, leeway)
 
     def on_start(self) -> None:
@@ -48,15 +50,16 @@ class Footprint:
         memory, holding = self._own.memory, self._booker.holding
         if holding.wanted:
             self._booker.drop(holding.wanted[0].number)
-        self._booker.hold(b for b in holding.held if b.station or b.number <= memory.begun)
-        if self._sky.rule and not memory.leg and not any(b.kind is _STAND for b in holding.held):
+        held = [each for each in holding.held if not each.reserved]
+        self._booker.hold(b for b in held if b.station or b.number <= memory.begun)
+        if self._sky.rule and not memory.leg and not any(b.kind is _STAND for b in held):
             self.on_landing(None)
 
     def on_take_off(self, number: int) -> None:
         """A real vehicle may yet fail to leave, so it keeps its pad until it has landed."""
         before = self._own.memory.begun
         self._own.update(begun=number)
-        if not self._real:
+        if not self.is_real:
             stale = (_STAND, before)
             self._booker.hold(b for b in self._booker.holding.held if (b.kind, b.number) != stale)
 
@@ -64,14 +67,17 @@ class Footprint:
         """A real vehicle may be slow to turn, so it keeps both ways until it has landed."""
         before = self._own.memory.begun
         self._own.update(begun=number)
-        if not self._real:
+        if not self.is_real:
             self._booker.hold(b for b in self._booker.holding.held if b.number != before)
 
     def on_landing(self, flown: Leg | None) -> None:
         """Only the trail of the flight is left, and the spot on which it now stands."""
         memory, holding, flyer = self._own.memory, self._booker.holding, self.flyer()
-        number, flights = memory.begun, [b for b in holding.held if b.kind is _FLIGHT]
-        held = [each for each in holding.held if each.station]
+        number, flights = (
+            memory.begun,
+            [b for b in holding.held if b.kind is _FLIGHT and not b.reserved],
+        )
+        held = [each for each in holding.held if each.station or each.reserved]
         held += [each for each in flights if each.number <= holding.landed]
         if flown and flown.path:
             trail = next((each for each in flights if each.number == number), None)
@@ -94,14 +100,17 @@ class Footprint:
                     if now_s >= booking.until_s + _NOTICE_S:
                         held[index] = _overdue(booking, now_s)
                     self.wake_s = held[index].until_s + _NOTICE_S
-        if not (self._real and own.vehicle_fault and not own.restorable):
+        if not (self.is_real and own.vehicle_fault and not own.restorable):
             held = [each for each in held if each.number != _COLUMN]
         elif self._sky.rule and all(each.number != _COLUMN for each in held):
             held.append(self._column(now_s))
         if holding.wanted or tuple(held) != holding.held:  # Others forget the past by themselves.
-            over = (each for each in held if each.station or each.number <= holding.landed)
-            past = [each for each in over if self._sky.is_past(each, now_s)]
-            self._booker.hold(each for each in held if each not in past)
+            self._booker.hold(
+                each
+                for each in held
+                if not (each.station or each.number <= holding.landed)
+                or not self._sky.is_past(each, now_s)
+            )
 
     def _column(self, now_s: float) -> Booking:
         """It may be hovering where it was last seen, for as long as a battery can last."""

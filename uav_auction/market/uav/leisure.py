@@ -10,6 +10,7 @@ from uav_auction.market.policy import Policy
 from uav_auction.market.uav import planner
 from uav_auction.market.uav.chargers import Chargers
 from uav_auction.market.uav.commitments import Commitments
+from uav_auction.market.uav.itinerary import Reserved
 from uav_auction.market.uav.timetable import Timetable
 from uav_auction.model.geometry import Point
 from uav_auction.model.leg import Leg, Start
@@ -51,6 +52,8 @@ class Leisure:
 
     def leave_s(self, now_s: float, plan: Plan) -> float:
         """When to set out on the plan; `now_s` if that is as soon as it is free."""
+        if isinstance(plan, Reserved):
+            return plan.leave_s if plan.tasks else min(plan.leave_s, self._last_order_s)
         now = self._standing(now_s, plan)
         if not plan.tasks:  # Once no order can come, it need not stay out until its duty ends.
             leave_s = self._idling.leave_s(now)
@@ -62,7 +65,17 @@ class Leisure:
             self.wake_s = min(self.wake_s, self._policy.ready_until_s)
         return leave_s if leave_s > now.start.time_s + 1e-3 else now_s
 
+    def preferred(self, now_s: float, plan: Plan) -> tuple[Plan, float]:
+        """The plan, perhaps by way of a station, and when to set out on it."""
+        leave_s = self.leave_s(now_s, plan)
+        waits = plan.tasks and leave_s > max(now_s, plan.start.time_s)
+        free = waits and not (self._own.memory.cargo or self.is_in_sale(now_s))
+        way = self._by_way_of_a_station(now_s, self._standing(now_s, plan)) if free else None
+        return (way, now_s) if way else (plan, leave_s)
+
     def would_linger(self, now_s: float, plan: Plan) -> bool:
+        if isinstance(plan, Reserved):
+            return False
         now = self._standing(now_s, plan)
         return (
             self._idling.leave_s(now) > now.start.time_s + self._policy.settings.timing.claim_lead_s
@@ -91,7 +104,8 @@ class Leisure:
             self.wake_s = min(self.wake_s, first_sale_s)
             return None
         if plan.tasks:
-            return self._by_way_of_a_station(now_s, now)
+            way = None if isinstance(plan, Reserved) else self._by_way_of_a_station(now_s, now)
+            return way.first_legs(1)[0] if way else None
         terms = self._timetable.terms(now_s)
         for place in self._idling.places(now):
             leg = self._timetable.router.flight_to(now.start, place, terms)
@@ -161,7 +175,7 @@ class Leisure:
             return False
         if plan.slack_s > 2 * _HOLD_STEP_S:
             return True
-        now = self._timetable.situation(now_s)
+        now = self._timetable.situation(now_s)._replace(route=plan.route)
         later = now._replace(start=replace(now.start, time_s=now.start.time_s + 2 * _HOLD_STEP_S))
         found = planner.fit(self._timetable.routing, later)
         return (
@@ -169,15 +183,15 @@ class Leisure:
             and found.plan.energy_j <= _HOLD_COST * self._held_at_j[1]
         )
 
-    def _by_way_of_a_station(self, now_s: float, now: Standing) -> Leg | None:
+    def _by_way_of_a_station(self, now_s: float, now: Standing) -> Plan | None:
         if (advice := self._idling.on_the_way(now)) is None:
             return None
         station, worth_j = advice
-        terms, routing = self._timetable.current(now_s).terms, self._timetable.routing
+        terms, routing = self._timetable.terms(now_s), self._timetable.routing
         way = routing.schedule(now.start, now.plan.route, terms, first_station=station.id)
         if isinstance(way, Refusal) or way.cost_j - now.plan.cost_j > worth_j:
             return None
-        return way.first_legs(1)[0]
+        return way
 
     def _keeps_duty(self, now_s: float, leg: Leg) -> bool:
         now = self._timetable.situation(now_s)

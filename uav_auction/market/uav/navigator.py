@@ -1,11 +1,9 @@
 """Turning a planned flight into one that is clear of other UAVs, and booked."""
 
 import math
-from collections.abc import Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 
-from uav_auction.market.booking_messages import GiveWay
-from uav_auction.market.pads import free_from_s
+from uav_auction.market.booking_messages import Holding
 from uav_auction.market.plans import Plan
 from uav_auction.market.policy import Policy
 from uav_auction.market.settings import NOW_S
@@ -13,9 +11,12 @@ from uav_auction.market.uav.booker import Booker
 from uav_auction.market.uav.commitments import Commitments
 from uav_auction.market.uav.flight_options import FlightOptions
 from uav_auction.market.uav.footprint import Footprint
+from uav_auction.market.uav.itinerary import Reserved
 from uav_auction.market.uav.timetable import Timetable
-from uav_auction.model.booking import Booking, BookingKind
-from uav_auction.model.leg import Leg, LegKind
+from uav_auction.model.booking import BookingKind
+from uav_auction.model.leg import Leg
+from uav_auction.model.route import Route
+from uav_auction.traffic.reservations import against
 
 _TRIES_AT_ONCE = 4
 _POLL_S = 2.0
@@ -58,7 +59,7 @@ class Navigator:
         self._policy = policy
         self._options = options
         self._intent: _Intent | None = None
-        self._plea: tuple[GiveWay, float] | None = None  # of a UAV that wants its pad
+        self._plea: tuple[Holding, float] | None = None  # of a UAV that wants its pad
         self._hop: Leg | None = None
 
     def way(
@@ -70,12 +71,16 @@ class Navigator:
             self.wake_s = until_s or math.inf
             return None if until_s else leg
         held = self._own.memory.held
-        purpose = (leg.tasks, leg.path[0], leg.path[-1], round(leg.battery_j + leg.energy_j))
+        kept = plan if needed and isinstance(plan, Reserved) else None
+        battery_j = round(leg.battery_j + leg.energy_j)
+        purpose = (leg.tasks, leg.path[0], leg.path[-1], battery_j, kept and kept.steps[0].leg)
         if self._intent is None or self._intent.purpose != purpose:
             self.forget()
             self._intent = _Intent(purpose, max(now_s, leg.start_s))
         intent, booker, timing = self._intent, self._booker, self._policy.settings.timing
-        if intent.leg and intent.route != held:  # A new task may need it to land sooner.
+        if (
+            intent.leg and intent.route != held and not kept
+        ):  # A new task may need it to land sooner.
             intent.route = held
             if not self._options.keeps(now_s, intent.leg, plan.route, drops):
                 booker.drop(intent.number)
@@ -91,13 +96,14 @@ class Navigator:
                 self.wake_s = intent.leg.start_s + timing.repeat_s
                 return None
             self._give_up(now_s, intent)
-        self.is_asking = now_s >= leg.start_s - timing.claim_lead_s - NOW_S
-        self.wake_s = max(intent.retry_s, leg.start_s - timing.claim_lead_s)
+        ask_s = leg.start_s - (kept.itinerary.grace_s if kept else timing.claim_lead_s)
+        self.is_asking = now_s >= ask_s - NOW_S
+        self.wake_s = max(intent.retry_s, ask_s)
         if now_s >= self.wake_s - NOW_S:
             self.wake_s = math.inf
             if not booker.holding.wanted:  # Its request for a charger is answered first.
                 intent.route = held
-                self._ask(now_s, intent, leg, plan, drops, needed=needed)
+                self._ask(now_s, intent, leg, plan.route, drops, kept)
             if intent.leg:  # to see whether the answer has come in time
                 self.wake_s = intent.leg.start_s + timing.repeat_s
         return None
@@ -119,9 +125,9 @@ class Navigator:
                 self._booker.drop(self._intent.number)
             self._intent, self._own.waiting = None, ""
 
-    def on_plea(self, now_s: float, plea: GiveWay) -> None:
+    def on_plea(self, now_s: float, plea: Holding) -> None:
         """Another UAV has asked for these bookings."""
-        in_the_way = self._booker.in_the_way_of(plea.holding)
+        in_the_way = self._booker.in_the_way_of(plea)
         begun = self._own.memory.begun
         if any(each.kind is BookingKind.STAND and each.number <= begun for each in in_the_way):
             self._plea = (plea, now_s)
@@ -131,7 +137,9 @@ class Navigator:
         intent, booker = self._intent, self._booker
         if intent and intent.leg and booker.is_granted(intent.number):
             own = (each for each in booker.holding.held if each.number == intent.number)
-            if any(self._policy.sky.conflicts(each, booker.traffic(now_s)) for each in own):
+            if any(
+                self._policy.sky.conflicts(b, against((b,), booker.traffic(now_s))) for b in own
+            ):
                 booker.drop(intent.number)
 
     def is_in_the_way(self, now_s: float) -> bool:
@@ -148,24 +156,16 @@ class Navigator:
         plea, intent, own = self._plea[0], self._intent, self._own
         start, blocked = self._timetable.start(now_s), bool(intent and intent.on_pad)
         loading_s = max(map(self._policy.scenario.energy.loading_for, plan.tasks), default=0.0)
-        lifts = any(task.pickup == start.at for task in plan.tasks)
         patience_s = start.time_s + loading_s + _LEAVING_S
-        if plea.need and not lifts:  # To break off its loading would delay them both.
-            patience_s = min(patience_s, plea.need.latest_s)
         if intent and blocked and not self._hop:
-            first = (self._booker.by_s, own.uav.id) < (plea.holding.by_s, plea.holding.uav)
-            if first and now_s < max(intent.since_s, plea.holding.since_s) + _LEAVING_S:
+            first = (self._booker.by_s, own.uav.id) < (plea.by_s, plea.uav)
+            if first and now_s < max(intent.since_s, plea.since_s) + _LEAVING_S:
                 return None
-        elif leaves_s < max(patience_s, start.time_s + _ASKED_S) and not self._hop:
+        elif leaves_s < patience_s and not self._hop:
             return None
-        traffic, hopping = self._booker.traffic(now_s), self._hop
-        self._hop = hop = self._options.way_off(now_s, start, traffic)
-        if hop and plea.need and plan.tasks and not (blocked or hopping):
-            # It could come back only when the other has left.
-            back_s = plea.need.free_s - (hop.end_s - hop.start_s) if lifts else 0.0
-            if not self._options.keeps(now_s, hop.moved(max(hop.start_s, back_s)), plan.route, ()):
-                self._hop = None
-                return None
+        traffic, route = self._booker.traffic(now_s), self._timetable.situation(now_s).route
+        ways = self._options.ways_off(start, traffic, route)
+        self._hop = next((w for w in ways if self._options.is_safe(now_s, w, route, ())), None)
         if (
             self._hop is None
             and not own.has_work
@@ -196,55 +196,27 @@ class Navigator:
         now_s: float,
         intent: _Intent,
         leg: Leg,
-        plan: Plan,
+        route: Route,
         drops: tuple[str, ...],
-        *,
-        needed: bool,
+        kept: Reserved | None,
     ) -> None:
         booker, sky, options = self._booker, self._policy.sky, self._options
-        urgent = needed and any(task.urgent for task in plan.tasks[:1])
-        traffic = booker.traffic(now_s)
         from_s = max(leg.start_s, now_s + booker.lead_s)
-        way = options.best(now_s, leg, plan, drops, traffic, from_s, urgent=urgent)
-        pads: Sequence[Booking] = ()
+        moved, pads = leg.moved(from_s), []
+        reserved = bool(kept and from_s <= kept.latest_s and not intent.tries)
+        flyer = self._footprint.flyer(leg.end_s - leg.start_s)
+        traffic = () if reserved else against((), booker.traffic(now_s))
+        way = moved if reserved else options.best(now_s, leg, route, drops, traffic, from_s)
         if way is None:
-            moved = leg.moved(from_s)
             in_the_way = options.finder_for(leg).in_the_way(moved, traffic)
             pads = [each for each in in_the_way if each.kind is BookingKind.STAND]
             names = ", ".join(dict.fromkeys(each.uav for each in pads or in_the_way))
             what = "to leave the pad" if pads else "to pass"
             self._own.waiting = f"for {names} {what}" if names else "for a way that is in time"
             intent.retry_s = self.wake_s = now_s + _POLL_S
-            if pads and needed and leg.kind is LegKind.EMPTY:
-                way = self._approach(now_s, moved, plan, pads, traffic)
             # Its knowledge may be stale, and asking keeps its place in the queue.
-            way = way or (moved if options.is_safe(now_s, moved, plan.route, drops) else None)
+            way = moved if options.is_safe(now_s, moved, route, drops) else None
         intent.on_pad = bool(pads)
-        if way is None:
-            return
-        intent.leg, intent.number = way, booker.next_number
-        flyer = self._footprint.flyer(leg.end_s - leg.start_s)
-        booker.ask(now_s, sky.book(flyer, way, intent.number), intent.since_s)
-
-    def _approach(
-        self,
-        now_s: float,
-        leg: Leg,
-        plan: Plan,
-        pads: Sequence[Booking],
-        traffic: Sequence[Booking],
-    ) -> Leg | None:
-        """To a spot beside a taken pad, if its tasks could not wait here until that is free."""
-        options, start = self._options, replace(self._timetable.start(now_s), time_s=leg.start_s)
-        free_s = free_from_s(self._policy.sky, now_s, pads) + self._timetable.terms(now_s).hold_up_s
-        if options.keeps(now_s, leg.moved(free_s), plan.route, ()):
-            return None
-        near = options.hop(now_s, start, leg.path[-1], traffic)
-        if near is None or 2 * math.dist(near.path[-1], leg.path[-1]) > math.dist(
-            start.at, leg.path[-1]
-        ):
-            return None
-        speeds = options.finder_for(None).levels
-        near = speeds.reflown(near, 0.0, speeds.base_m, near.track, leg.speed_mps)
-        way = options.best(now_s, near, plan, (), traffic, leg.start_s, urgent=False)
-        return way if way and options.keeps(now_s, way, plan.route, ()) else None
+        if way:
+            intent.leg, intent.number = way, booker.next_number
+            booker.ask(now_s, sky.book(flyer, way, intent.number, urgent=reserved), intent.since_s)

@@ -9,7 +9,7 @@ from uav_auction.model.leg import Start
 from uav_auction.model.refusal import Refusal
 from uav_auction.model.route import Route, Stop, StopKind, stops_to_charge, without
 from uav_auction.model.task import Task
-from uav_auction.model.trading import Busy, Terms
+from uav_auction.model.trading import Terms
 from uav_auction.model.value import replace
 
 
@@ -17,7 +17,6 @@ class Situation(NamedTuple):
     start: Start
     route: Route
     terms: Terms  # with all that it likes to have in hand, and the chargers as they are free
-    reserved: tuple[Busy, ...] | None  # the chargers, if it had only its own times; where few
     has_flown: bool
 
 
@@ -29,7 +28,7 @@ class Planned(NamedTuple):
 
 
 def fit(routing: Routing, now: Situation) -> Planned | Refusal:
-    """The whole route, with as much in hand as it can keep, and in its own times at the chargers.
+    """The whole route, with as much in hand as it can keep.
 
     No margin is worth a further stop to charge: the flight there would use up the next one.
     """
@@ -83,8 +82,6 @@ def _choices(now: Situation) -> Iterator[Terms]:
         if share < 1:
             in_hand = share * now.terms.hold_up_s, share * now.terms.margin_j
             terms = replace(terms, hold_up_s=in_hand[0], margin_j=in_hand[1])
-        if now.reserved is not None:
-            yield replace(terms, busy=now.reserved)
         yield terms
 
 

@@ -1,6 +1,5 @@
 """Telling the coordinator, and forgetting only what it has recorded."""
 
-import math
 from itertools import islice
 
 from uav_auction.market.effects import Outbox
@@ -13,7 +12,7 @@ from uav_auction.model.geometry import Point, head, length_m
 from uav_auction.model.value import replace
 
 _LEGS_AT_ONCE = 16
-_LOSSY = 0.5  # A link that loses messages needs more of the time-out for repeats.
+_LOSSY = 0.25  # A link that loses messages needs more of the time-out for repeats.
 
 
 class Reporter:
@@ -47,14 +46,7 @@ class Reporter:
         if briefing.life == self._out.life:
             self._forget(briefing.sequence)
             if briefing.sequence >= self._answer_needed:
-                # Heartbeats fall on common ticks, which lets a simulated clock take long strides.
-                period_s = self._timing.heartbeat_s * (
-                    _LOSSY if now_s < self._timetable.lossy_until_s else 1
-                )
-                period_s = self._timing.lull_s if briefing.lull else period_s
-                self.wake_s = self._heartbeat_s = (
-                    math.floor(now_s / period_s + 0.5) + 1
-                ) * period_s
+                self._beat_again(now_s, lull=briefing.lull)
                 self._answer_needed = self.sequence
                 if holding or self._legs_recorded < self._own.legs:
                     self.wake_s = now_s + self._timing.report_s
@@ -64,11 +56,16 @@ class Reporter:
 
     def on_announce(self, now_s: float, *, by_coordinator: bool) -> None:
         """A lull is over. On a sound link, its bid to the coordinator stands for a heartbeat."""
-        period_s = self._timing.heartbeat_s
-        self.wake_s = min(self.wake_s, now_s + 1.5 * period_s)
+        self.wake_s = min(self.wake_s, now_s + 2 * self._timing.heartbeat_s)
         sound = self._answered and now_s >= self._timetable.lossy_until_s
         if by_coordinator and sound and self._heartbeat_s == self.wake_s:
-            self.wake_s = self._heartbeat_s = (math.floor(now_s / period_s + 0.5) + 1) * period_s
+            self._beat_again(now_s, lull=False)
+
+    def _beat_again(self, now_s: float, *, lull: bool) -> None:
+        """At the next tick but one. Common ticks let a simulated clock take long strides."""
+        timing, lossy = self._timing, now_s < self._timetable.lossy_until_s
+        tick_s = timing.lull_s / 2 if lull else timing.heartbeat_s * (_LOSSY if lossy else 1)
+        self.wake_s = self._heartbeat_s = (now_s // tick_s + 2) * tick_s
 
     def advance(self, now_s: float) -> None:
         if now_s < self.wake_s:
@@ -176,7 +173,6 @@ class Reporter:
             cargo=tuple(deed.task.id for deed in memory.cargo),
             expected=timetable.expected(now_s),
             closures=tuple(each.name for each in own.closures),
-            pads=timetable.pads(now_s),
         )
         self._last = (memory, status)
         return status

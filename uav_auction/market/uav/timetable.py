@@ -6,16 +6,15 @@ from typing import NamedTuple
 
 from uav_auction.airspace.airspace import Airspace
 from uav_auction.airspace.timed import WEEK_S, in_time
-from uav_auction.flight.energy import cruise_w, energy_model
-from uav_auction.market.booking_messages import PadNeed
+from uav_auction.flight.energy import cruise_w
 from uav_auction.market.messages import Expected, Outlook
-from uav_auction.market.pads import after_the_pads, needs_of
 from uav_auction.market.plans import Routing
 from uav_auction.market.policy import Policy, terms_for
 from uav_auction.market.uav import planner
 from uav_auction.market.uav.booker import Booker
 from uav_auction.market.uav.chargers import Chargers, least_end_s
 from uav_auction.market.uav.commitments import Commitments
+from uav_auction.market.uav.itinerary import Reserved
 from uav_auction.market.uav.planner import Planned, Situation
 from uav_auction.model.leg import Leg, Start
 from uav_auction.model.route import Route, StopKind
@@ -54,7 +53,6 @@ class Timetable:
         self.outlook = Outlook()
         self.lossy_until_s = -math.inf
         self.cruise_w = cruise_w(scenario.energy, kind)
-        self._hop_s = energy_model(scenario.energy, kind).take_off_and_landing(0)[0]
         self._own = own
         self._booker = booker
         self._chargers = chargers
@@ -67,14 +65,18 @@ class Timetable:
         self.airspace = airspace
         self._base = _own_terms(policy, own, self.cruise_w)
         self._terms: tuple[object, Terms] = (None, self._base)
+        self._start: tuple[object, float, Start] = (None, 0.0, own.memory.rest)
         self._last: _Kept | None = None
         self._answer: tuple[object, Planned] | None = None
+        self._reserved: tuple[object, Reserved | None] = (None, None)
         self.look_up(0.0)
 
     def look_up(self, now_s: float) -> bool:
         """Take in the closures that it knows of, and the week's zones. True if those are new."""
-        if (key := (self._own.closures, now_s // WEEK_S)) == self._airspace_for:
+        own = self._own
+        if (key := (own.closures, own.closed, now_s // WEEK_S)) == self._airspace_for:
             return False
+        own.itineraries = ()
         self._airspace_for, self._routing = key, (None, None)
         self.airspace = in_time(self._policy.scenario, self._all_day, self._own.closures, now_s)
         self._last = self._answer = None
@@ -100,6 +102,14 @@ class Timetable:
 
     def start(self, now_s: float) -> Start:
         """Its state when it is next free. A charge can be broken off."""
+        memory, (known, until_s, start) = self._own.memory, self._start
+        if known is not memory or now_s > until_s:
+            start = self._next_free(now_s)
+            charging = memory.leg and memory.leg.station
+            self._start = memory, now_s if charging else start.time_s, start
+        return start
+
+    def _next_free(self, now_s: float) -> Start:
         memory = self._own.memory
         start, leg = memory.rest, memory.leg
         if self._policy.settings.plan_only:
@@ -114,39 +124,90 @@ class Timetable:
             return start
         return Start(start.at, now_s, start.battery_j, start.free_since_s)
 
-    def after(self, leg: Leg, dropping: Route = ()) -> Start:
+    def after(self, leg: Leg, dropping: Route = (), hold_up_s: float = 0.0) -> Start:
         unloading_for = self._policy.scenario.energy.unloading_for
-        free_s = leg.end_s + max([0.0, *[unloading_for(s.task) for s in dropping if s.task]])
+        free_s = (
+            leg.end_s + hold_up_s + max([0.0, *[unloading_for(s.task) for s in dropping if s.task]])
+        )
         at = leg.path[-1] if leg.path else self._own.memory.rest.at
         return Start(at, free_s, leg.battery_j, free_s)
 
-    def terms(self, now_s: float) -> Terms:
-        policy, outlook = self._policy, self.outlook
+    def grace_s(self, now_s: float) -> float:
+        """By which slow answers may put a take-off off."""
+        policy = self._policy
         lossy = now_s < self.lossy_until_s and policy.keeps_time_in_hand and policy.live
+        books = policy.reserves and policy.sky.rule is not None
+        timing, lead_s = policy.settings.timing, math.ceil(self._booker.lead_s) * books
+        trip_s = max(lead_s, timing.trip_s * policy.reserves)
+        return (lossy * _LOST_ANSWERS + books) * timing.report_s + trip_s
+
+    def least_hold_up_s(self, now_s: float) -> float:
+        """What is left after each flight, even one that is reserved."""
+        books = self._policy.reserves and self._policy.sky.rule is not None
+        return self.grace_s(now_s) + self._own.memory.condition.leeway.late_s * books
+
+    def terms(self, now_s: float) -> Terms:
+        """A batch of orders makes long routes, which can be cleared only with time in hand."""
+        policy, outlook, hold_up_s = self._policy, self.outlook, self.least_hold_up_s(now_s)
         homing = bool(outlook.demand) and now_s < policy.ready_until_s
         busy = self._chargers.busy(now_s)
-        key = (outlook.time_price_w, outlook.wait_price_w, outlook.hold_up_s, lossy, homing, busy)
+        key = (outlook.time_price_w, outlook.wait_price_w, hold_up_s, homing, busy)
         if key != self._terms[0]:
-            lag_s = lossy * _LOST_ANSWERS * policy.settings.timing.report_s
-            seen_s = outlook.hold_up_s * policy.keeps_time_in_hand
-            terms = replace(self._base, hold_up_s=max(self._base.hold_up_s, seen_s) + lag_s)
+            terms = replace(self._base, hold_up_s=hold_up_s)
+            terms = terms if policy.reserves and outlook.wait_price_w else self.in_hand(terms)
             self._terms = key, policy.priced(terms, now_s, outlook, busy)
         return self._terms[1]
 
+    def in_hand(self, terms: Terms) -> Terms:
+        """With time and charge for the traffic that it may yet meet."""
+        policy, own = self._policy, self._own
+        others = len({own.uav.id, *(uav.id for uav in policy.scenario.uavs)}) - 1
+        if (
+            not (others and (rule := policy.sky.rule) and policy.keeps_time_in_hand)
+            or terms.margin_j
+        ):
+            return terms
+        late_s = own.memory.condition.leeway.late_s / 2  # on average
+        hold_up_s = terms.hold_up_s + min((others + 3) / 2, _HOLD_UPS) * (rule.buffer_s + late_s)
+        return replace(terms, hold_up_s=hold_up_s, margin_j=_MARGIN * own.uav.type.battery_j)
+
     def situation(self, now_s: float) -> Situation:
-        own, start = self._own, self.start(now_s)
+        own, start, terms = self._own, self.start(now_s), self.terms(now_s)
         route = _as_of(own.memory.route, start) if own.uav.off_duty else own.memory.route
-        reserved = self._chargers.reserved() if route else None
-        return Situation(start, route, self.terms(now_s), reserved, bool(own.flown))
+        if route and self._policy.reserves and not any(stop.task for stop in route):
+            terms = self.in_hand(terms)
+        return Situation(start, route, terms, bool(own.flown))
+
+    def reserved(self, now_s: float, route: Route | None = None) -> Reserved | None:
+        """The legs that it has reserved for a route; by default, for its own."""
+        own, energy = self._own, self._policy.scenario.energy
+        if not own.itineraries:
+            return None
+        start, stops = self.start(now_s), own.memory.route if route is None else route
+        if (asked := (start, stops, own.itineraries)) != self._reserved[0]:
+            stops = _as_of(stops, start) if own.uav.off_duty else stops
+            found = (each.as_of(start, stops, energy) for each in own.itineraries)
+            self._reserved = asked, next(filter(None, found), None)
+        return self._reserved[1]
 
     def current(self, now_s: float) -> Planned:
-        """Its parts ask this many times in one step."""
+        """What it is going to fly."""
+        kept = self.reserved(now_s)
+        return Planned(kept, self.terms(now_s)) if kept and kept.legs else self.wish(now_s)
+
+    def priced(self, now_s: float) -> Planned:
+        """As if the sky were empty, to be compared with another route."""
+        wish = self.wish(now_s)
+        return self.current(now_s) if wish.shed or wish.stuck else wish
+
+    def wish(self, now_s: float) -> Planned:
+        """What it would fly through an empty sky. Its parts ask this many times in one step."""
         asked = now_s, self._own.memory, self.outlook, self._chargers.news, self.lossy_until_s
         if self._answer is None or asked != self._answer[0]:
-            self._answer = asked, self._current(now_s)
+            self._answer = asked, self._wish(now_s)
         return self._answer[1]
 
-    def _current(self, now_s: float) -> Planned:
+    def _wish(self, now_s: float) -> Planned:
         memory, start, terms = self._own.memory, self.start(now_s), self.terms(now_s)
         # With no stop to make, neither the time, the charge nor the chargers matter.
         state: tuple[object, ...] = (start.at, memory.condition)
@@ -155,20 +216,21 @@ class Timetable:
         if memory.route:
             state += start.battery_j, start.free_since_s, memory.route, self._own.closed
             prices += terms.wait_price_w, terms.hold_up_s, memory.claimed
-            chargers = terms.busy, self._chargers.reserved()
+            chargers = terms.busy
         last = self._last
         if last and (last.state != state or start.time_s > last.until_s):
             last = None
         if last and last.prices == prices:
             plan, used, shed, _ = last.planned
             unhampered = not (plan.charges or shed) and used.hold_up_s == terms.hold_up_s
-            if unhampered or last.chargers == chargers:
+            if last.chargers == chargers:
                 return last.planned
+            if unhampered:
+                planned = last.planned._replace(terms=replace(used, busy=terms.busy))
+                self._last = last._replace(planned=planned, chargers=chargers)
+                return planned
         claimed = [each.task for each in memory.claimed]
         planned = planner.replan(self.routing, self.situation(now_s), claimed)
-        worse = last and len(planned.shed) > len(last.planned.shed)
-        if last and worse and self._chargers.has_booked(last.planned.plan.charges):
-            planned = last.planned  # The planner may miss a tight plan that it has found before.
         first = planned.plan.first_legs(1) if memory.route else ()
         until_s = first[0].start_s if first else start.time_s if memory.route else math.inf
         rests_s = (stop.by_s for stop in planned.plan.route if stop.kind is StopKind.WAIT)
@@ -186,26 +248,15 @@ class Timetable:
         pairs = zip(stops, (*landing_s, *plan.delivery_s), strict=True)
         return tuple(Expected(stop.task.id, at_s, stop.by_s) for stop, at_s in pairs if stop.task)
 
-    def after_the_pads(self, now_s: float, task: Task) -> Task:
-        if self._policy.sky.rule is None or self._policy.settings.plan_only:
-            return task
-        taken, hop_s = self._booker.on_the_ground(now_s), self._hop_s
-        return after_the_pads(task, self._policy.sky, self._own.uav, taken, now_s, hop_s)
-
     def zone_in_the_way(self, now_s: float, task: Task) -> str:
         """One that comes and goes, on the straight way to the task's ends, before it is due."""
         timed, way = self.airspace.timed, (self.start(now_s).at, task.pickup, task.dropoff)
         return ban.zone if timed and (ban := timed.ban(way, now_s, task.due_s)) else ""
 
-    def pads(self, now_s: float) -> tuple[PadNeed, ...]:
-        (plan, terms, *_), sky = self.current(now_s), self._policy.sky
-        needs = needs_of(plan, sky, terms.hold_up_s) if sky.rule and plan.tasks else ()
-        return tuple(needs)[::-1]
-
     def published(self, now_s: float) -> PublishedRoute:
         """What can still change."""
         memory, uav = self._own.memory, self._own.uav
-        plan, terms, *_ = self.current(now_s)
+        plan, terms, *_ = self.current(now_s) if self.outlook.wait_price_w else self.priced(now_s)
         terms = terms if plan.route else self.terms(now_s)
         free = {deed.task.id for deed in self._own.open_deeds if deed.task.carriers == 1}
         wanted = self.terms(now_s)
@@ -235,12 +286,6 @@ def _own_terms(policy: Policy, own: Commitments, power_w: float) -> Terms:
     terms = replace(terms_for(policy.scenario, policy.settings.options.goals), home=own.uav.ends_at)
     if policy.live:
         terms = replace(terms, urgent_w=_URGENT_W, undated_price_w=power_w * policy.prices_waiting)
-    if (rule := policy.sky.rule) and policy.keeps_time_in_hand:
-        late_s = own.memory.condition.leeway.late_s / 2  # on average
-        others = len({own.uav.id, *(uav.id for uav in policy.scenario.uavs)}) - 1
-        hold_up_s = min(others and (others + 3) / 2, _HOLD_UPS) * (rule.buffer_s + late_s)
-        margin_j = bool(others) * _MARGIN * own.uav.type.battery_j
-        terms = replace(terms, hold_up_s=hold_up_s, margin_j=margin_j)
     return terms
 
 

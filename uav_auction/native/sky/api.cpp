@@ -17,7 +17,7 @@ struct Booking {
 };
 
 struct Question {
-  double horizontal_m, vertical_m, buffer_s, stand_m, spare_m, spare_s, from_s, until_s;
+  double horizontal_m, vertical_m, buffer_s, stand_m, spare_m, spare_s, clear_s, from_s, until_s;
 };
 
 bool far_apart(const Waypoint* our, const Waypoint* their, double across_m) {
@@ -58,20 +58,15 @@ void between_flights(const Question& rule, const Booking& ours, const Booking& t
   }
 }
 
-}  // namespace
-
-// Its own length; and then, for each open interval of starts that one of the others bars, that
-// one's index and the two ends. It lasts until the thread's next question.
-KERNEL_EXPORT const double* sky_forbidden(const Question* rule, const Booking* ours,
-                                          const Booking* other, int others) {
-  static thread_local std::vector<double> answer;
-  answer.assign(1, 0);
+// Passes on each open interval of starts that one of the others bars, with that one's index.
+template <class Bar>
+void each_barred(const Question* rule, const Booking* ours, const Booking* other, int others,
+                 Bar bar) {
   const bool flies = ours->waypoints > 1;
   const double gap_s = rule->spare_s + (flies ? rule->buffer_s : 0);
   for (int index = 0; index < others; ++index, other = other->next()) {
     const auto forbid = [&](double low_s, double high_s) {
-      if (high_s > rule->from_s && low_s < rule->until_s)
-        answer.insert(answer.end(), {double(index), low_s, high_s});
+      if (high_s > rule->from_s && low_s < rule->until_s) bar(index, low_s, high_s);
     };
     const double low_s = other->from_s - (ours->until_s - ours->start_s) - gap_s;
     const double high_s = other->until_s + ours->early_s + gap_s;
@@ -85,8 +80,39 @@ KERNEL_EXPORT const double* sky_forbidden(const Question* rule, const Booking* o
       forbid(low_s, high_s);
     }
   }
-  answer[0] = double(answer.size());
-  return answer.data();
+}
+
+// It begins with its own length, and lasts until the thread's next question.
+thread_local std::vector<double> answer;
+
+}  // namespace
+
+// The indices of those in its way.
+KERNEL_EXPORT const double* sky_conflicts(const Question* rule, const Booking* ours,
+                                          const Booking* other, int others) {
+  answer.assign(1, -1);
+  each_barred(rule, ours, other, others, [](int index, double, double) {
+    if (answer.back() != index) answer.push_back(index);
+  });
+  return answer[0] = double(answer.size()), answer.data();
+}
+
+// The ends of the barred intervals, which are in order and apart.
+KERNEL_EXPORT const double* sky_forbidden(const Question* rule, const Booking* ours,
+                                          const Booking* other, int others) {
+  static thread_local std::vector<std::pair<double, double>> spans;
+  spans.clear(), answer.assign(1, 0);
+  each_barred(rule, ours, other, others, [&](int, double low_s, double high_s) {
+    spans.push_back({low_s - rule->clear_s, high_s + rule->clear_s});
+  });
+  std::sort(spans.begin(), spans.end());
+  for (const auto& [low_s, high_s] : spans) {
+    if (answer.size() > 1 && low_s <= answer.back())
+      answer.back() = std::max(answer.back(), high_s);
+    else
+      answer.insert(answer.end(), {low_s, high_s});
+  }
+  return answer[0] = double(answer.size()), answer.data();
 }
 
 }  // namespace sky

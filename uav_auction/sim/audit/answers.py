@@ -94,7 +94,9 @@ class Answers:
             facts.trials["6: an answer was timed on a sound link"] += 1
             waited_s = answer.time_s - max(task.announce_s, asked_s or 0.0)
             late = f"{task.id} waited {waited_s:.0f} s for its answer"
-            facts.require(6, waited_s <= _ANSWER_S, late)
+            together = len(facts.parcels) * (not task.announce_s)  # Each takes a few round trips.
+            sales_s = 2 * together * facts.world.policy.settings.timing.trip_s
+            facts.require(6, waited_s <= _ANSWER_S + sales_s, late)
 
     def _on_break(self, record: TaskRecord) -> None:
         facts, task = self._facts, record.task

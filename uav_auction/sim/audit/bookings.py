@@ -59,7 +59,7 @@ class Bookings:
         """As they were granted, or cut short. A lone founder needs nobody's word."""
         memory = self._facts.memories[uav]
         alone = memory.roster and (memory.roster.version, memory.roster.members) == (0, (uav,))
-        held = memory.holding.held if memory.holding else ()
+        held = [b for b in memory.holding.held if not b.reserved] if memory.holding else []
         self._note_grants(held if alone else ())
         return [each for each in held if each.end_s <= self._granted_s.get(_begun(each), -math.inf)]
 

@@ -1,22 +1,22 @@
 """Promise 4, and true reasons. They are due whenever the fleet has been healthy for a while."""
 
 import math
+from collections.abc import Sequence
 from dataclasses import replace
 
 from uav_auction.airspace.timed import in_time
 from uav_auction.market.lifecycle import State
 from uav_auction.market.records import Memory
 from uav_auction.model.airframe import UavType
-from uav_auction.model.booking import BookingKind
-from uav_auction.model.leg import Start
+from uav_auction.model.leg import Leg, Start
 from uav_auction.model.refusal import Reason, Refusal
 from uav_auction.model.result import Result
-from uav_auction.model.separation import STAND_RADIUS_M
 from uav_auction.model.task import Task
 from uav_auction.model.trading import Busy, Terms
 from uav_auction.routing.router import Router
 from uav_auction.runtime.host import Step
 from uav_auction.sim.audit.facts import Facts, Parcel
+from uav_auction.traffic.sky import flyer_of
 
 _STEPS_A_PAIR = 500  # of a task and a node, in one instant: far more than any sale needs
 
@@ -178,7 +178,6 @@ class Liveness:
     def _server(self, task: Task, margin_s: float) -> str:
         """A UAV that could add the task to all that it holds, even `margin_s` from now."""
         facts, world = self._facts, self._facts.world
-        scenario = world.policy.scenario
         if task.carriers > 1 or world.policy.refuse(task):
             return ""
         for uav in self._able(task):
@@ -188,28 +187,21 @@ class Liveness:
             # For a while after a status has gone unanswered, a UAV keeps time in hand for repeats.
             busy = self._busy(uav, margin_s)
             terms = Terms(home=own.ends_at, busy=busy, hold_up_s=self._every_s / 2)
-            if scenario.separation:  # More than any UAV keeps in hand for traffic.
-                hold_up_s = 10 * (scenario.separation.buffer_s + memory.condition.leeway.late_s)
-                terms = replace(terms, hold_up_s=hold_up_s, margin_j=0.03 * own.type.battery_j)
             route = [s for s in memory.route if s.task or s.station or s.until_s > world.now_s]
-            if self._has_pads(uav, task):
-                plan = self._router(own.type, memory).insert(start, route, task, terms)
-                if not isinstance(plan, Refusal):
-                    return uav
+            plan = self._router(own.type, memory).insert(start, route, task, terms)
+            if not isinstance(plan, Refusal) and self._is_clear(uav, plan.legs):
+                return uav
         return ""
 
-    def _has_pads(self, uav: str, task: Task) -> bool:
-        others = (each for name, each in self._facts.memories.items() if name != uav)
-        stands = [
-            b for each in others if each.holding for b in each.holding.bookings if not b.station
-        ]
-        places = (task.pickup, task.dropoff)
-        return all(
-            math.dist(b.waypoints[-1][:2], at) > 2 * STAND_RADIUS_M
-            for b in stands
-            for at in places
-            if b.kind is BookingKind.STAND
-        )
+    def _is_clear(self, uav: str, legs: Sequence[Leg]) -> bool:
+        """Of all that others have booked or reserved, even if it flew well before its time."""
+        sky, memories = self._facts.world.policy.sky, self._facts.memories
+        others = [b for m in memories.values() if m.holding for b in m.holding.bookings]
+        flyer = flyer_of(sky.scenario, self._facts.world.uavs[uav])
+        leeway = replace(flyer.leeway, early_s=2 * self._patience_s, late_s=self._patience_s)
+        flights = (leg for leg in legs if leg.path)
+        booked = (b for leg in flights for b in sky.book(replace(flyer, leeway=leeway), leg))
+        return not any(sky.conflicts(each, others) for each in booked)
 
     def _busy(self, uav: str, margin_s: float) -> tuple[Busy, ...]:
         """A UAV need count on no charger before the last time for which one is booked there."""
