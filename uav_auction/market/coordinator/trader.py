@@ -28,7 +28,7 @@ from uav_auction.model.trading import PublishedRoute, RouteChange, TradeProblem
 from uav_auction.model.value import replace
 
 _LEAST_EFFORT = 0.1
-_LIVE_EFFORT = 0.2  # An order waits for its answer, and the next will change the routes again.
+_LIVE_EFFORT = 0.2  # for mere savings, as the next order will change the routes again
 _MOVE = 0.002  # of a battery, to be gained by a task that moves; without that, deals are huge
 _ATTEMPTS = 4
 _NEWS = 4
@@ -193,7 +193,7 @@ class Trader:
         limit_s = options.time_limit_s * effort
         move_j = 0.0
         if self._policy.live and now_s > self._settings.timing.hold_s:
-            effort *= _LIVE_EFFORT
+            effort *= 1.0 if unsold else _LIVE_EFFORT
             move_j = _MOVE * fmean([0.0, *(route.type.battery_j for route in routes)])
             outlook = self._fleet.outlook  # In a crowd, it also goes to the back of the queue.
             move_j += outlook.hold_up_s * outlook.wait_price_w

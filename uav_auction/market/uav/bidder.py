@@ -65,6 +65,7 @@ class Bidder:
         self._skills = own.uav.all_skills
         self._last_bids: dict[str, Bid] = {}
         self._urgent_bids: dict[str, int] = {}  # after how many wins
+        self._appraised: tuple[object, Appraisal | Refusal] | None = None
         self._urgent_wins = 0
         self._held_up_s = 0.0
 
@@ -171,6 +172,15 @@ class Bidder:
         return float(price)
 
     def _appraise(self, now_s: float, task: Task, promised_s: float) -> Appraisal | Refusal:
+        """A task is asked about at its award again, and whenever another UAV has declined it."""
+        timetable, memory = self._timetable, self._own.memory
+        state = memory.route, memory.claimed, timetable.routing, timetable.outlook
+        asked = task, promised_s, timetable.start(now_s), timetable.terms(now_s), state
+        if self._appraised is None or asked != self._appraised[0]:
+            self._appraised = asked, self._insert(now_s, task, promised_s)
+        return self._appraised[1]
+
+    def _insert(self, now_s: float, task: Task, promised_s: float) -> Appraisal | Refusal:
         """At its cheapest places in the route, with all that it likes to have in hand."""
         timetable, policy = self._timetable, self._policy
         start, terms, routing = timetable.start(now_s), timetable.terms(now_s), timetable.routing

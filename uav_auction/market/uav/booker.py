@@ -114,6 +114,10 @@ class Booker:
             self._change(wanted=())
         self.hold(each for each in self.holding.held if each.number != number)
 
+    def tell_again(self) -> None:
+        """The coordinator may have missed what it has given up."""
+        self._told = min(self._told, self.holding.serial - 1)
+
     def missed(self) -> None:
         """An answer did not come before the booked time."""
         self.lead_s = min(max(2 * self.lead_s, 2 * self._timing.repeat_s), _LONGEST_LEAD_S)

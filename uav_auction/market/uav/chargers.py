@@ -147,6 +147,7 @@ class Chargers:
         if won is None or self._own.uav.id not in sale.outbid:
             return math.inf
         self._booker.promise(now_s, (won,))
+        self._booker.tell_again()
         end_s, kept = math.inf, []
         for each in self._booker.holding.held:
             if not (each.spare and each.station == won.station):

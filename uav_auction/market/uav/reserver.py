@@ -284,11 +284,13 @@ class Reserver:
 
 
 def _is_like(kept: Reserved, wish: Plan, leave_s: float) -> bool:
-    """It goes to the same place at about the same time, and charges no more than it must."""
+    """It goes to the same place at about that time and speed, and charges only what it must."""
     own, first = kept.legs[0], next(iter(wish.first_legs(1)), None)
     if first is None or (
         own.path and kept.charges and own.battery_j > kept.steps[0].leg.battery_j + 1
     ):
+        return False
+    if not (kept.steps[0].held_up_s or math.isclose(own.speed_mps, first.speed_mps, rel_tol=0.03)):
         return False
     wished_s = max(first.start_s, leave_s)
     latest_s = max(wished_s, first.start_s + wish.idle_s * (not first.tasks))

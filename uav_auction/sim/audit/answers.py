@@ -94,8 +94,8 @@ class Answers:
             facts.trials["6: an answer was timed on a sound link"] += 1
             waited_s = answer.time_s - max(task.announce_s, asked_s or 0.0)
             late = f"{task.id} waited {waited_s:.0f} s for its answer"
-            together = len(facts.parcels) * (not task.announce_s)  # Each takes a few round trips.
-            sales_s = 2 * together * facts.world.policy.settings.timing.trip_s
+            together = len(facts.parcels) * (not task.announce_s)  # They are sold one by one.
+            sales_s = together * facts.world.policy.settings.timing.report_s * 2
             facts.require(6, waited_s <= _ANSWER_S + sales_s, late)
 
     def _on_break(self, record: TaskRecord) -> None:
