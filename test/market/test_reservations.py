@@ -1,5 +1,6 @@
 """A yes reserves every leg that it needs, so no traffic can break it."""
 
+from copy import deepcopy
 from dataclasses import replace
 
 import pytest
@@ -11,6 +12,7 @@ from uav_auction.market import booking_messages as b
 from uav_auction.market.coordinator.crowding import Crowding
 from uav_auction.market.uav.clearing import Clearing
 from uav_auction.model.faults import Faults, Wear
+from uav_auction.model.rules import Rules
 from uav_auction.model.separation import Separation
 from uav_auction.study.presets import generate
 
@@ -35,11 +37,20 @@ def crossing(first_due_s):
 
 
 def test_an_order_that_the_reserved_air_leaves_no_way_is_refused_with_a_time_that_would_do():
-    outcome = Rig(crossing(first_due_s=140)).finish()
+    rig = Rig(crossing(first_due_s=140))
+    deliver = rig.world.deliver  # As on a wire, a task's announcement and its award are copies.
+    rig.world.deliver = lambda node, event: deliver(node, deepcopy(event))
+    outcome = rig.finish()
     assert (carriers(outcome), reasons(outcome)) == ({"p": "a"}, {"q": "deadline"})
     assert "other UAVs have the air" in outcome.unserved[0].detail
     assert "could be promised now" in outcome.unserved[0].detail
     assert outcome.broken_promises == ()
+
+
+def test_where_lateness_is_allowed_such_an_order_is_promised_for_later():
+    outcome = Rig(replace(crossing(first_due_s=140), rules=Rules(late_delivery=True))).finish()
+    assert carry(outcome, "p").end_s <= 140 < carry(outcome, "q").end_s
+    assert outcome.answers[1].promised_s == pytest.approx(carry(outcome, "q").end_s + 600, abs=2)
 
 
 def test_a_uav_with_time_to_spare_moves_its_flight_for_an_order_that_has_none():

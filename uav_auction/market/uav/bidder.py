@@ -67,7 +67,7 @@ class Bidder:
         self._urgent_bids: dict[str, int] = {}  # after how many wins
         self._appraised: tuple[object, Appraisal | Refusal] | None = None
         self._urgent_wins = 0
-        self._held_up_s = 0.0
+        self._late: Deed | None = None  # that traffic leaves no way to deliver in time
 
     def on_announce(self, now_s: float, auctioneer: str, announce: Announce) -> None:
         bid = self._last_bids.get(auctioneer)
@@ -80,25 +80,22 @@ class Bidder:
     def on_award(self, now_s: float, auctioneer: str, award: Award) -> bool:
         """False while it waits for the reservations that the task needs."""
         own, deed = self._own, award.deed
-        self._held_up_s = 0.0
+        held_up_s = 0.0
         if (answer := own.answer_to(award)) is None:
             # The coordinator is about to hear of the other claim, and then recalls this deed.
             if (not deed.unvetted and self._is_contested(deed)) or self._is_undecided(deed.task):
                 return True
-            found = self._reprice(now_s, award)
-            plan = found if isinstance(found, Refusal) else self._secured(now_s, deed, found)
-            if plan is None:
+            found, refusal = self._reprice(now_s, award), None
+            if isinstance(found, Refusal):
+                refusal = found
+            elif (secured := self._secure(now_s, deed, found)) is None:
                 return False
-            if not isinstance(plan, Refusal):
-                self._take(now_s, deed, plan)
-            answer = own.answer(
-                deed, award.round, refusal=plan if isinstance(plan, Refusal) else None
-            )
+            elif not secured:
+                refusal, held_up_s = self._no_way(now_s, deed.task, found)
+            answer = own.answer(deed, award.round, refusal=refusal)
         expected = self._timetable.expected(now_s) if deed in own.memory.held else ()
         times = next((each for each in expected if each.task == deed.task.id), None)
-        self._out.send(
-            (auctioneer,), Ack(award.round, deed.id, answer.refusal, times, self._held_up_s)
-        )
+        self._out.send((auctioneer,), Ack(award.round, deed.id, answer.refusal, times, held_up_s))
         return True
 
     def _is_undecided(self, task: Task) -> bool:
@@ -229,26 +226,39 @@ class Bidder:
             return Refusal(Reason.NO_UAV, "it has since won another urgent task")
         return found
 
-    def _secured(self, now_s: float, deed: Deed, found: Appraisal) -> Plan | Refusal | None:
-        """None while it is asking."""
-        task, policy, reserver = deed.task, self._policy, self._reserver
-        if not (
-            policy.rushes(task) or policy.settings.plan_only or (policy.live and task.announce_s)
-        ):
+    def _secure(self, now_s: float, deed: Deed, found: Appraisal) -> bool | None:
+        """It takes the task once its legs are reserved. None while it is asking."""
+        task, policy, (plan, _, _, terms) = deed.task, self._policy, found
+        live = policy.rushes(task) or (policy.live and task.announce_s)
+        if not (live or policy.settings.plan_only):
             self._leisure.join_sale(now_s)
+        if deed == self._late:
+            route = tuple(replace(s, by_s=math.inf) if s.task == task else s for s in plan.route)
+            later = self._timetable.routing.schedule(plan.start, route, terms)
+            plan = plan if isinstance(later, Refusal) else later
+        promised = deed.promised_s < math.inf
         # Otherwise the broker has the last try, which it makes only with time in hand.
-        purpose = Purpose(insists=deed.promised_s < math.inf or self._is_narrow(now_s, found.terms))
-        if (secured := reserver.secure(now_s, found.plan, found.terms, purpose)) is not False:
-            return found.plan if secured else None
+        purpose = Purpose(insists=promised or self._is_narrow(now_s, terms))
+        if secured := self._reserver.secure(now_s, plan, terms, purpose):
+            self._take(now_s, deed, plan)
+        may_be_late = policy.scenario.rules.late_delivery and not promised
+        if secured is False and may_be_late and deed != self._late:
+            self._late = deed
+            return self._secure(now_s, deed, found)
+        return secured
+
+    def _no_way(self, now_s: float, task: Task, found: Appraisal) -> tuple[Refusal, float]:
+        """With the time that it lacks, and the longest that traffic would hold up a flight."""
         plan, before, _, terms = found
-        by_s = next(stop.by_s for stop in reversed(plan.route) if stop.task is task)
-        undue, late_s = replace(task, due_s=math.inf), math.inf
+        by_s = next(stop.by_s for stop in reversed(plan.route) if stop.task == task)
+        undue, late_s, held_up_s = replace(task, due_s=math.inf), math.inf, 0.0
         later = self._timetable.routing.insert(plan.start, before.route, undue, terms)
-        if not isinstance(later, Refusal) and (cleared := reserver.trial(now_s, later, terms)):
-            late_s = cleared.delivery_s[cleared.tasks.index(undue)] + terms.hold_up_s - by_s
-            self._held_up_s = max(step.held_up_s for step in cleared.steps)
+        if not isinstance(later, Refusal) and (legs := self._reserver.trial(now_s, later, terms)):
+            late_s = legs.delivery_s[legs.tasks.index(undue)] + terms.hold_up_s - by_s
+            held_up_s = max(step.held_up_s for step in legs.steps)
         dated = any(stop.by_s < math.inf for stop in plan.route)
-        return Refusal(Reason.DEADLINE if dated else Reason.BATTERY, NO_WAY, max(late_s, 1.0))
+        reason = Reason.DEADLINE if dated else Reason.BATTERY
+        return Refusal(reason, NO_WAY, max(late_s, 1.0)), held_up_s
 
     def _take(self, now_s: float, deed: Deed, plan: Plan) -> None:
         own, policy, urgent = self._own, self._policy, self._policy.rushes(deed.task)

@@ -78,9 +78,8 @@ class Navigator:
             self.forget()
             self._intent = _Intent(purpose, max(now_s, leg.start_s))
         intent, booker, timing = self._intent, self._booker, self._policy.settings.timing
-        if (
-            intent.leg and intent.route != held and not kept
-        ):  # A new task may need it to land sooner.
+        # A new task may need it to land sooner.
+        if intent.leg and intent.route != held and not kept:
             intent.route = held
             if not self._options.keeps(now_s, intent.leg, plan.route, drops):
                 booker.drop(intent.number)
