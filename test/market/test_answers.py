@@ -262,3 +262,13 @@ def test_it_breaks_none_if_a_dearer_uav_can_serve_it():
 def test_a_lower_level_is_refused():
     orders = [slot("p", 3000, priority=1), slot("low", 0, announce_s=20)]
     assert reasons(Rig(scenario([uav("a")], orders)).finish()) == {"low": "deadline"}
+
+
+def test_a_parcel_that_no_uav_could_lift_is_too_heavy_though_all_are_silent():
+    rig = started()
+    rig.lose(m.Status)
+    rig.lose(m.Bid)
+    rig.run_to(400)
+    rig.operate(Submitted((task("p", payload_kg=50),)))
+    rig.run_to(420)
+    assert record(rig, "p").refusal.reason == "too_heavy"

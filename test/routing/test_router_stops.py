@@ -116,3 +116,8 @@ def test_only_urgent_work_may_spend_the_reserve_and_only_if_the_rules_say_so():
     assert subject.violations(subject.schedule().legs) == []
     assert case(OUT_AND_BACK[:1], **fields).schedule().reason is Reason.BATTERY
     assert case([urgent], kind=SMALL, charge=0.45).schedule().reason is Reason.BATTERY
+
+
+def test_it_unloads_before_it_loads_at_one_place():
+    subject = case([task("in", (0, 0), (1000, 0))], kind=replace(LIGHT, max_parcels=2))
+    assert story(subject.insert(task("on", (1000, 0), (2000, 0))).legs) == "in on"

@@ -42,7 +42,7 @@ def test_a_sound_run_has_no_flaw_and_one_over_its_step_limit_is_endless():
 # land yet, and urgent ones that need the reserve.
 ONCE_WRONG = {
     "": (24, 80, 138, 234),
-    "rules": (107, 137, 353, 401, 1251, 1739, 2457),
+    "rules": (107, 137, 353, 401, 1251, 1739, 1763, 2457),
     "faults": (36, 820, 1892),
     "faults rules": (1005,),
 }

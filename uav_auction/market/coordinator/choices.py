@@ -88,6 +88,9 @@ def absent(task: Task, refusals: Container[str], fleet: Fleet, *, withdrawn: boo
 def why_unserved(task: Task, refusals: Mapping[str, Refusal], fleet: Fleet) -> Refusal:
     """The nearest miss, unless only UAVs that could not be asked can lift the parcel."""
     away = absent(task, refusals, fleet, withdrawn=True)
+    if not (refusals or away):  # Nobody was heard, but none could lift it in any case.
+        uavs = (member.record.uav for member in fleet.members.values())
+        refusals = {u.id: why for u in uavs if (why := obstacle(u.type, u.all_skills, task))}
     nearest = nearest_miss(refusals.values()) if refusals else None
     if nearest and nearest.reason is Reason.TOO_HEAVY:
         limits_kg = (member.record.uav.type.max_payload_kg for member in fleet.members.values())

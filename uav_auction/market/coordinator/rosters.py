@@ -54,9 +54,10 @@ class Rosters:
     def retire(self, confirmed: Mapping[str, float]) -> bool:
         """`confirmed` has each UAV's latest version, or infinity if it is gone.
 
-        True if fewer rosters can act.
+        True if a member is now a stranger to fewer rosters.
         """
-        acting, (*older, latest) = sum(map(self._can_act, self.live)), self.live
+        *older, latest = self.live
+        estranged = sum(len(self.strangers_to(uav)) for uav in latest.members)
         self._gone = {uav for uav, version in confirmed.items() if version == math.inf}
         kept = [
             roster
@@ -66,7 +67,7 @@ class Rosters:
         ]
         self.live = [*kept, latest]
         self.stale |= latest.books != self._overlaps_all(latest.members, kept)
-        return sum(map(self._can_act, self.live)) < acting
+        return sum(len(self.strangers_to(uav)) for uav in latest.members) < estranged
 
     def draw(
         self,

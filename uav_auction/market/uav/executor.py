@@ -116,7 +116,7 @@ class Executor:
         elif (
             self._policy.promises
             and not (self._leisure.is_in_sale(now_s) or planned.stuck)
-            and any(s.kind is StopKind.DROPOFF and s.by_s == math.inf for s in memory.route)
+            and any(map(_is_unbound, memory.route))
             and not (
                 isinstance(planned.plan, Reserved)
                 and self._reserver.would_change(now_s, planned.plan)
@@ -134,7 +134,7 @@ class Executor:
         self.settle(now_s)
         itineraries = own.itineraries
         self._reserver.advance(now_s)
-        if own.itineraries != itineraries:
+        if own.itineraries != itineraries or any(map(_is_unbound, own.memory.route)):
             self.settle(now_s)
         state = self._step(now_s)
         if state is not self.state or not (own.memory.held or own.bound):
@@ -286,11 +286,15 @@ class Executor:
         return time_s <= now_s + NOW_S
 
 
+def _is_unbound(stop: Stop) -> bool:
+    return stop.kind is StopKind.DROPOFF and stop.by_s == math.inf
+
+
 def _promised(plan: Plan) -> tuple[Stop, ...]:
     quoted_s = dict(zip((task.id for task in plan.tasks), plan.delivery_s, strict=True))
     return tuple(
         Stop(stop.kind, stop.task, promise_for(stop.task, quoted_s[stop.task.id]))
-        if stop.task and stop.kind is StopKind.DROPOFF and stop.by_s == math.inf
+        if stop.task and _is_unbound(stop)
         else stop
         for stop in plan.route
     )

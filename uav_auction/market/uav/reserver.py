@@ -66,6 +66,7 @@ class Reserver:
         self._options = options
         self._parts = timetable, options, footprint, policy
         self._asked: Itinerary | None = None
+        self._refused: Itinerary | None = None
         self._refusals = 0  # in a row
         self._since_s = self._refused_s = -math.inf  # the first of them, and the last
         self._insisted = 0
@@ -110,12 +111,12 @@ class Reserver:
             return self._ask(now_s, None, purpose)
         traffic = self._traffic(now_s, purpose)
         settled_s = 2 * self._timetable.grace_s(now_s) * bool(purpose.deal)
-        found = (
-            None if self._insisted == 1 else self._cleared(now_s, plan, terms, traffic, settled_s)
-        )
-        # The answer to its second request tells who has moved.
-        if not found and purpose.insists and traffic and self._insisted <= 1:
-            self._insisted += 1
+        if self._insisted == 1:  # The same again: those who have moved have left no more room.
+            self._insisted = 2
+            return self._ask(now_s, self._refused, purpose)
+        found = self._cleared(now_s, plan, terms, traffic, settled_s)
+        if not found and purpose.insists and traffic and not self._insisted:
+            self._insisted = 1
             energy = self._policy.scenario.energy
             stay_s = energy.loading_s + energy.unloading_s + 3 * terms.hold_up_s
             others = (b for b in self._booker.traffic(now_s) if b.uav != self._own.uav.id)
@@ -167,7 +168,8 @@ class Reserver:
             self._conclude(asked)
         elif not booker.is_pending(asked.number):
             self._since_s = self._since_s if self._refusals else now_s
-            self._asked, self._refusals, self._refused_s = None, self._refusals + 1, now_s
+            self._asked, self._refused = None, asked
+            self._refusals, self._refused_s = self._refusals + 1, now_s
 
     def _conclude(self, granted: Itinerary | None) -> None:
         self._asked, self._refusals, self._insisted, self._renewing = None, 0, 0, False

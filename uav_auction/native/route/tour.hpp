@@ -30,6 +30,12 @@ struct Gap {
   }
 };
 
+// At one place, where nothing speaks against unloading first. It would take a hop of no length.
+inline bool unloads_second(const Call& first, const Call& second) {
+  return first.kind == kPickup && second.kind == kDropoff && first.job != second.job &&
+         place_of(first) == place_of(second) && first.close_s == kInfinity && second.open_s <= 0;
+}
+
 // Where a pick-up and its drop-off go: before the stops that now have these places.
 struct Opening {
   double estimate_j;
@@ -97,6 +103,7 @@ struct Tour {
       const Gap& gap = gaps[first];
       if (gap.latest_s < pickup.leave_from_s - pickup.service_s) continue;
       if (!gauge.holds(gap.load_kg + load_kg, gap.parcels + 1)) continue;
+      if (gap.to && unloads_second(pickup, *gap.to)) continue;
       // To take it along with a parcel from the same place is the same as to lift it second.
       const bool only_alone = gap.to && joins(pickup, *gap.to);
       const Hop in = gauge.hop(*gap.from, &pickup);
@@ -109,7 +116,8 @@ struct Tour {
         const Hop through = second == first && here.to ? gauge.hop(pickup, here.to) : here.hop;
         const bool may_pass = here.to && here.admits(clock, *last, through);
         if (here.to && (!may_pass || added_j + laden.of(through) >= limit_j)) break;
-        if (here.latest_s >= dropoff.open_s && !(here.to && joins(dropoff, *here.to))) {
+        if (here.latest_s >= dropoff.open_s && !(here.to && joins(dropoff, *here.to)) &&
+            !unloads_second(*last, dropoff)) {
           const Hop out = gauge.hop(*last, &dropoff), on = gauge.hop(dropoff, here.to);
           const Clock dropped = Gauge::advance(clock, *last, dropoff, out);
           double cost_j = added_j + laden.of(out) + here.rate.of(on);
