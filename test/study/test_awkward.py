@@ -59,6 +59,10 @@ def test_awkward_runs_end_and_keep_every_promise(kind, seeds, tmp_path):
         assert flaws_of(case, seed).keys() <= excused, seed
 
 
+def test_no_pad_stays_reserved_for_a_task_that_has_been_traded(tmp_path):
+    assert flaws_of(awkward(587, zones=tmp_path, rules=True), 587) == {}
+
+
 @pytest.mark.parametrize("seed", [7, 35, 95, 181])
 def test_a_plan_ends_and_passes_check_where_a_uav_begins_off_duty(seed, tmp_path):
     case = awkward(seed, zones=tmp_path, rules=True)

@@ -131,6 +131,8 @@ class Booker:
         self._unanswered_s = math.inf
         if not answer.granted and (current or answer.serial < 0):
             self._learn(now_s, answer.traffic)
+        if answer.serial < 0:  # An award comes with it, so whoever insisted has had its turn.
+            self._promised = [each for each in self._promised if not each[0].reserved]
         if current:
             self._conclude(now_s, granted=answer.granted, bar=answer.detail)
 

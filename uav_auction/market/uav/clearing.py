@@ -106,7 +106,7 @@ class Clearing:
                 found.append(stay(flyer, at, since_s, max(self._gone_s(leg), since_s), number))
             at, since_s = leg.path[-1], leg.start_s - grace_s
         if sky.rule and not sky.has_stands(at):
-            free_s = max(itinerary.end.time_s, since_s)
+            free_s = max(itinerary.end.time_s, since_s) + grace_s  # It needs that to leave.
             last = stay(self._flyer, at, since_s, free_s, number)
             found += last, replace(last, start_s=free_s, end_s=math.inf, spare=True)
         return [replace(each, reserved=True, deal=itinerary.deal) for each in found]

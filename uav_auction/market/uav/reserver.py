@@ -103,7 +103,7 @@ class Reserver:
         if not self._policy.reserves:
             return self._chargers.secure(now_s, self._chargers.to_book(plan)) or None
         free, kept = self.is_free(now_s), self._timetable.reserved(now_s, plan.route)
-        if kept and kept.itinerary.deal in ("", purpose.deal):
+        if kept and kept.itinerary.deal == purpose.deal:  # Partners disregard all its others.
             return True
         if not free:
             return None
@@ -224,6 +224,10 @@ class Reserver:
         traffic = self._traffic(now_s, purpose)
         clearing = Clearing(*self._parts, timetable.terms(now_s), traffic, now_s)
         found = clearing.with_exit(steps, end, route)
+        # It would rather stay, and must not ask for that before the other has the pad.
+        self._wished = self._wish(
+            now_s, self._leisure.preferred(now_s, timetable.wish(now_s).plan)[1]
+        )
         ways_off = self._options.ways_off(end, ())
         if not (
             found or own.has_work or any(self._options.is_safe(now_s, w, (), ()) for w in ways_off)
