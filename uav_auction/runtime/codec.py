@@ -46,19 +46,21 @@ def record_of(entry: list[Any], latest: dict[type, Record], *, old: bool = False
 
 
 def encode(value: object, before: object = None) -> Any:
-    if dataclasses.is_dataclass(value):
-        kind: type = type(value)
-        fields = {name: getattr(value, name) for name in _hints(kind)}
-        if before is None:
-            return {name: encode(new) for name, new in fields.items()}
-        pairs = ((name, new, getattr(before, name)) for name, new in fields.items())
-        return {name: encode(new, old) for name, new, old in pairs if new is not old and new != old}
+    if isinstance(value, float):
+        return value if math.isfinite(value) else str(value)  # JSON has no infinity.
     if isinstance(value, tuple):
-        spliced = type(before) is tuple and _splice(value, before)
+        spliced = before and type(before) is tuple and _splice(value, before)
         return spliced or [encode(item) for item in value]
-    if isinstance(value, float) and not math.isfinite(value):
-        return str(value)  # JSON has no infinity.
-    return value
+    kind: type = type(value)
+    if not (names := _hints(kind)):
+        return value
+    if before is None:
+        return {name: encode(getattr(value, name)) for name in names}
+    return {
+        name: encode(new, old)
+        for name in names
+        if (new := getattr(value, name)) is not (old := getattr(before, name)) and new != old
+    }
 
 
 def decode(kind: Any, data: Any, before: Any = None) -> Any:
@@ -111,5 +113,8 @@ def _splice(items: tuple[Any, ...], before: tuple[Any, ...]) -> dict[str, Any] |
 
 @cache
 def _hints(kind: type) -> dict[str, Any]:
+    """Of its fields, if it is a dataclass."""
+    if not dataclasses.is_dataclass(kind):
+        return {}
     hints = get_type_hints(kind)
     return {field.name: hints[field.name] for field in dataclasses.fields(kind)}

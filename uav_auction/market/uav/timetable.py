@@ -65,6 +65,7 @@ class Timetable:
         self.airspace = airspace
         self._base = _own_terms(policy, own, self.cruise_w)
         self._terms: tuple[object, Terms] = (None, self._base)
+        self._terms_at: object = None
         self._start: tuple[object, float, Start] = (None, 0.0, own.memory.rest)
         self._last: _Kept | None = None
         self._answer: tuple[object, Planned] | None = None
@@ -148,6 +149,9 @@ class Timetable:
 
     def terms(self, now_s: float) -> Terms:
         """A batch of orders makes long routes, which can be cleared only with time in hand."""
+        if (moment := self._moment(now_s)) == self._terms_at:
+            return self._terms[1]
+        self._terms_at = moment
         policy, outlook, hold_up_s = self._policy, self.outlook, self.least_hold_up_s(now_s)
         homing = bool(outlook.demand) and now_s < policy.ready_until_s
         busy = self._chargers.busy(now_s)
@@ -201,11 +205,15 @@ class Timetable:
         return self.current(now_s) if wish.shed or wish.stuck else wish
 
     def wish(self, now_s: float) -> Planned:
-        """What it would fly through an empty sky. Its parts ask this many times in one step."""
-        asked = now_s, self._own.memory, self.outlook, self._chargers.news, self.lossy_until_s
+        """What it would fly through an empty sky."""
+        asked = self._moment(now_s)
         if self._answer is None or asked != self._answer[0]:
             self._answer = asked, self._wish(now_s)
         return self._answer[1]
+
+    def _moment(self, now_s: float) -> object:
+        """Its parts ask the same many times in one step, and get one answer while this stays."""
+        return now_s, self._own.memory, self.outlook, self._chargers.news, self.lossy_until_s
 
     def _wish(self, now_s: float) -> Planned:
         memory, start, terms = self._own.memory, self.start(now_s), self.terms(now_s)
