@@ -50,6 +50,10 @@ def test_a_uav_that_has_agreed_to_leave_a_pad_does_not_take_that_back():
     assert "t7" in run_schedule(1819)[0].delivered
 
 
+def test_the_broker_searches_round_a_teams_task_in_either_of_its_routes():
+    assert run_schedule(1647)[0].delivered
+
+
 def test_the_broker_copes_with_a_teams_task_in_two_routes_and_another_that_is_late():
     orders = [task("team", carriers=2, ready_s=900), task("late", due_s=5), task("other")]
     fleet = [uav("a"), uav("b", (0, 100))]

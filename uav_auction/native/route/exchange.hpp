@@ -31,7 +31,7 @@ class Exchange {
               two = plan_.holder[job];
     if (two == kNobody || two == one || !plan_.is_open(two)) return false;
     const int two_gap = plan_.place_of(job, kPickup);
-    return plan_.tours[two].gaps[two_gap].parcels == 0 &&
+    return two_gap >= 0 && plan_.tours[two].gaps[two_gap].parcels == 0 &&
            link(one, one_gap, two, two_gap, allowance_j);
   }
 

@@ -96,13 +96,12 @@ class Plan {
     return score;
   }
 
-  // In the route that has it.
+  // In its holder's route, or -1: a team's task is in two, of which one may be past its pick-up.
   int place_of(int job, Kind kind) const {
     const Route& route = tours[holder[job]].route;
-    const Job& task = problem.jobs[job];
-    const int id = int(kind == kPickup ? task.pickup : task.dropoff), late = int(task.late_dropoff);
-    const auto is_it = [&](int each) { return each == id || (each == late && kind != kPickup); };
-    return int(std::find_if(route.begin(), route.end(), is_it) - route.begin());
+    const auto is_it = [&](int id) { return job_of(id) == job && problem.calls[id].kind == kind; };
+    const auto found = std::find_if(route.begin(), route.end(), is_it);
+    return found == route.end() ? -1 : int(found - route.begin());
   }
 
   double task_j() const {
