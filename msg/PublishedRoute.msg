@@ -10,4 +10,4 @@ string[] kept  # tasks that must stay with this UAV
 int64 finished  # tasks delivered, which count as workload
 Terms terms  # under which it can fly these stops
 string[] skills  # its own and its type's
-bool full  # it has too little time in hand to take on more
+float64 least_hold_up_s  # after each flight, if it gives up all other time in hand [s]

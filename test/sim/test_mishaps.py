@@ -54,6 +54,11 @@ def test_the_broker_searches_round_a_teams_task_in_either_of_its_routes():
     assert run_schedule(1647)[0].delivered
 
 
+def test_a_parcel_that_an_operator_finds_after_its_time_is_not_forgiven_by_its_estimate():
+    result = run_schedule(3101)[0]
+    assert "fell silent" in result.last_answers["t3"].broken
+
+
 def test_the_broker_copes_with_a_teams_task_in_two_routes_and_another_that_is_late():
     orders = [task("team", carriers=2, ready_s=900), task("late", due_s=5), task("other")]
     fleet = [uav("a"), uav("b", (0, 100))]

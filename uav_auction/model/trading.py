@@ -67,7 +67,7 @@ class PublishedRoute:
     finished: int = 0  # tasks delivered, which count as workload
     terms: Terms = Terms()  # under which it can fly these stops
     skills: tuple[str, ...] = ()  # its own and its type's
-    full: bool = False  # it has too little time in hand to take on more
+    least_hold_up_s: float = 0.0  # after each flight, if it gives up all other time in hand
 
     @property
     def tasks(self) -> tuple[Task, ...]:

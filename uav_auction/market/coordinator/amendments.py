@@ -123,7 +123,7 @@ class Amendments:
             )
             if isinstance(plan, Refusal):
                 refusals.append(plan)
-            elif not route.full or route is routes[0]:
+            elif not route.terms.limping or route is routes[0]:
                 delivery_s = plan.delivery_s[plan.tasks.index(task)]
                 change = RouteChange(route.uav, _without_charges(plan.route))
                 if task.due_s in (math.inf, promise_for(task, delivery_s)):

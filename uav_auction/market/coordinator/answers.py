@@ -7,6 +7,7 @@ from uav_auction.market.coordinator.fleet import Fleet
 from uav_auction.market.coordinator.ledger import Ledger
 from uav_auction.market.coordinator.outcome import why_not_delivered
 from uav_auction.market.effects import Outbox, Warn
+from uav_auction.market.events import Whereabouts
 from uav_auction.market.lifecycle import State, Trigger
 from uav_auction.market.messages import Ack, Expected, Status
 from uav_auction.market.policy import Policy, promise_for
@@ -169,7 +170,7 @@ class Answers:
         if expected and expected.delivery_s > promised_s + LATE_S:
             self._break(record, f"{holders} was held up until {expected.delivery_s:,.0f} s")
         elif record.state is State.DELIVERED:
-            if record.located_s > promised_s and not expected:
+            if record.located == Whereabouts.DELIVERED and record.located_s > promised_s:
                 self._break(record, "it was stranded, and an operator located it only after that")
         elif record.state is State.UNSERVED and (refusal := record.refusal):
             if refusal.reason in (Reason.DISPLACED, Reason.LOST):
@@ -191,7 +192,8 @@ class Answers:
     def _forgive(self, record: TaskRecord) -> None:
         """A parcel that was given up for late may be in time after all."""
         last, expected = record.answers[-1], self._expected.get(record.task.id)
-        landed_s = expected.delivery_s if expected and record.state is State.DELIVERED else math.inf
+        landed = record.state is State.DELIVERED and record.located != Whereabouts.DELIVERED
+        landed_s = expected.delivery_s if expected and landed else math.inf
         if last.broken and landed_s <= (last.promised_s or 0.0) + LATE_S:
             self._amend_last(record, broken="")
 

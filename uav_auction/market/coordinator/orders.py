@@ -79,6 +79,8 @@ class Orders:
             return Reply(task.id, False, "there is no such task")
         if record.state is State.CANCELLED or record.cancelling:
             return Reply(task.id, False, "it is cancelled; submit it again")
+        if record.refused:
+            return Reply(task.id, False, "it was refused; submit it again")
         task, waiting = replace(task, announce_s=record.task.announce_s), self._amendments.waiting
         if task.id in waiting:
             busy = Reply(task.id, False, "another amendment to it is being tried")

@@ -157,7 +157,8 @@ class Trader:
             return
         self._phase = _Phase.IDLE
         self._statuses = {u: self._statuses[u] for u in self._fleet.members if u in self._statuses}
-        routes = tuple(self._as_of(now_s, status) for status in self._statuses.values())
+        needy = bool(self._amendments.waiting) or any(self._unsold(now_s))
+        routes = tuple(self._as_of(now_s, each, needy=needy) for each in self._statuses.values())
         self._records = dict(self._ledger.records)
         self._trial = trial = self._amendments.next_trial(routes)
         if trial and isinstance(trial.found, RouteChange):
@@ -170,6 +171,8 @@ class Trader:
             self._searched_for = set(unsold)
             if self._for_sale():
                 self._search(now_s, routes, unsold)
+        if self._phase is _Phase.IDLE:
+            self._failures, self._shunned = 0, set()
 
     def _unsold(self, now_s: float) -> Iterator[TaskRecord]:
         """Those for which a trade could make room."""
@@ -223,8 +226,11 @@ class Trader:
         self._deal = Deal(name, changes, *known, roster, now_s, answer)
         self._enter(now_s, _Phase.QUOTING, self._settings.timing.deal_s)
 
-    def _as_of(self, now_s: float, status: Status) -> PublishedRoute:
-        """From where it stands by now, at today's prices, and with the chargers left to it."""
+    def _as_of(self, now_s: float, status: Status, *, needy: bool) -> PublishedRoute:
+        """From where it stands by now, at today's prices, and with the chargers left to it.
+
+        If an order is `needy`, time in hand is no reason to leave it out.
+        """
         route, policy, fleet = status.route, self._policy, self._fleet
         start = route.start
         if start.time_s < now_s and not self._settings.plan_only:
@@ -234,6 +240,10 @@ class Trader:
                 start = Start(start.at, now_s, status.battery_j + gain_j, min(now_s, leg.end_s))
         busy = policy.busy(route.uav, fleet.charges, status.closed)
         terms = policy.priced(route.terms, now_s, fleet.outlook, busy)
+        if needy and terms.margin_j:
+            terms = replace(
+                terms, hold_up_s=min(terms.hold_up_s, route.least_hold_up_s), margin_j=0.0
+            )
         return replace(route, start=start, terms=policy.crowded(terms, fleet.outlook))
 
     def _latest_statuses(self) -> dict[str, Status]:
@@ -304,7 +314,7 @@ class Trader:
             self._commit(deal, now_s)
         if not possible:  # Once may be a schedule that moved on; twice is a pattern.
             self._failed |= deal.is_needed or not self._fleet.outlook.wait_price_w
-            self._shunned.update(declined if self._failures else ())
+            self._shunned.update(declined if self._failures and not self._trial else ())
             silent = not declined and now_s >= self._retry.began_s + self._settings.timing.round_s
             self._fleet.doubtful.update(deal.unquoted if silent else ())
         over = possible or self._failures + 1 >= _ATTEMPTS

@@ -37,7 +37,8 @@ from uav_auction.traffic.reservations import free_times, stay
 
 _TRIES, _TRIES_A_LEG = 32, 2  # ways, after which it gives up
 _EARLY_S = 20.0  # at a pick-up, for a vehicle that turns out slow
-_LOOSE = 4  # stops before a change that are planned again with it
+_LOOSE = (4, 0)  # stops before a change that are planned again with it: at first, and then
+_LEAST_KEPT = 4  # legs; fewer are better planned afresh
 _SPOTS = 2  # that are tried beside a place
 
 
@@ -78,9 +79,12 @@ class Clearing:
 
     def of(self, plan: Plan, from_s: float, leave_s: float) -> Itinerary | None:
         """It can take off at `from_s`, and would rather not before `leave_s`."""
-        if (kept := self._timetable.reserved(self._now_s)) and (rest := self._rest(plan, kept)):
+        for steps, rest in self._beginnings(plan):
             self.keeps_a_beginning = True
-            return self._search(*rest, -math.inf)
+            if found := self._search(steps, rest, -math.inf):
+                return found
+        if self.keeps_a_beginning:
+            return None
         start = replace(plan.start, time_s=max(plan.start.time_s, from_s))
         legs = plan.legs if plan.tasks or leave_s <= start.time_s else ()
         free = free_times(self._sky, self._flyer, start.at, self._stands, self._now_s)
@@ -111,26 +115,36 @@ class Clearing:
             found += last, replace(last, start_s=free_s, end_s=math.inf, spare=True)
         return [replace(each, reserved=True, deal=itinerary.deal) for each in found]
 
-    def _rest(self, plan: Plan, kept: Reserved) -> tuple[tuple[Step, ...], _Node] | None:
-        """The legs that it has, up to shortly before the plan differs; and what is left then."""
-        old, new = kept.steps[0].errands if kept.steps else (), errands_of(plan.route)
+    def _beginnings(self, plan: Plan) -> Iterator[tuple[tuple[Step, ...], _Node]]:
+        """The legs that it has, up to where the plan differs or shortly before; and the rest."""
+        kept = self._timetable.reserved(self._now_s)
+        if not (kept and kept.steps and kept.itinerary.grace_s >= self._grace_s):
+            return
+        old, new = kept.steps[0].errands, errands_of(plan.route)
         alike = sum(1 for _ in takewhile(bool, map(eq, old, new)))
-        usable = [
-            index
-            for index, step in enumerate(kept.steps)
-            if len(old) - len(step.errands) <= alike - _LOOSE and _is_empty(step.errands)
-        ]
-        fits = old != new and kept.itinerary.grace_s >= self._grace_s
-        if not (fits and usable and usable[-1] >= _LOOSE):
-            return None
-        steps, (start, errands, *_) = kept.steps[: usable[-1]], kept.steps[usable[-1]]
+        steps = (*kept.steps, Step(kept.itinerary.end, (), kept.steps[-1].leg))
+        empty = [index for index, step in enumerate(steps) if _is_empty(step.errands)]
+        cuts = (
+            max([0, *[i for i in empty if len(old) - len(steps[i].errands) <= alike - loose]])
+            for loose in _LOOSE
+        )
+        for cut in dict.fromkeys(cuts) if old != new else ():
+            if cut >= _LEAST_KEPT and (found := self._rest(plan, steps[: cut + 1])):
+                yield found
+
+    def _rest(self, plan: Plan, kept: Sequence[Step]) -> tuple[tuple[Step, ...], _Node] | None:
+        """In place of the last of these steps."""
+        old, new = kept[0].errands, errands_of(plan.route)
+        steps, (start, errands, *_) = kept[:-1], kept[-1]
         done, left = set(old[: len(old) - len(errands)]), list[Stop]()
         for stop in plan.route:
             if (stop.task, stop.kind) in done:
                 left = [each for each in left if not each.station]
             elif stop.kind is not StopKind.WAIT or stop.until_s > start.time_s:
                 left.append(stop)
-        rest = self._timetable.routing.schedule(start, tuple(left), self._roomy or self._terms)
+        schedule = partial(self._timetable.routing.schedule, start, tuple(left))
+        rest = schedule(self._roomy or self._terms)
+        rest = schedule(self._terms) if self._roomy and isinstance(rest, Refusal) else rest
         free = free_times(self._sky, self._flyer, start.at, self._stands, start.time_s)
         if isinstance(rest, Refusal) or not free:
             return None

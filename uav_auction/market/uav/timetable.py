@@ -158,7 +158,7 @@ class Timetable:
         key = (outlook.time_price_w, outlook.wait_price_w, hold_up_s, homing, busy)
         if key != self._terms[0]:
             terms = replace(self._base, hold_up_s=hold_up_s)
-            terms = terms if policy.reserves and outlook.wait_price_w else self.in_hand(terms)
+            terms = self.in_hand(terms) if policy.reserves and not outlook.wait_price_w else terms
             self._terms = key, policy.priced(terms, now_s, outlook, busy)
         return self._terms[1]
 
@@ -267,14 +267,13 @@ class Timetable:
         plan, terms, *_ = self.current(now_s) if self.outlook.wait_price_w else self.priced(now_s)
         terms = terms if plan.route else self.terms(now_s)
         free = {deed.task.id for deed in self._own.open_deeds if deed.task.carriers == 1}
-        wanted = self.terms(now_s)
         return PublishedRoute(
             *(uav.id, uav.type, memory.condition, self.start(now_s), plan.route),
             kept=tuple(task.id for task in plan.tasks if task.id not in free),
             finished=memory.finished + len(memory.dropping),
             terms=replace(terms, busy=()) if terms.busy else terms,
             skills=(*uav.type.skills, *uav.skills),
-            full=terms.hold_up_s < wanted.hold_up_s or terms.limping,
+            least_hold_up_s=self.least_hold_up_s(now_s),
         )
 
     def recovered_s(self, now_s: float) -> float:

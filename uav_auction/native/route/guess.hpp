@@ -34,7 +34,8 @@ class Guess {
       look_ahead();
       if (const Verdict verdict = fly(false); verdict.finding == kFeasible) return verdict;
     }
-    hope.cost_j += kDoubt * std::min(hope.energy_j, gauge.full_j);
+    // The evaluator may yet find stops for it, but mostly does not.
+    hope.cost_j += std::min(hope.energy_j, gauge.full_j);
     return hope;
   }
 
@@ -42,7 +43,6 @@ class Guess {
   using Speeds = Gauge::Speeds;
   static constexpr int kSpeeds = Gauge::kSpeeds;
   static constexpr float kDoubtS = 0.02f;
-  static constexpr double kDoubt = 0.2;  // of a battery, for stops that only the evaluator may find
 
   struct Leg {
     const Call *from, *to;  // `to` is null for the way home

@@ -153,7 +153,12 @@ class Search {
     keep(hoped_, plan_.score()), plan_.commit();
     hopeful_ = plan_.guessing = false;
     for (int uav = 0; uav < int(plan_.tours.size()); ++uav) {
-      if (plan_.is_open(uav) && !plan_.adopt(uav, hoped_.routes[uav])) return go_back();
+      if (!plan_.is_open(uav)) continue;
+      if (hoped_.routes[uav] == best.routes[uav]) {
+        plan_.set(uav, best.routes[uav], best.verdicts[uav]);
+      } else if (!plan_.adopt(uav, hoped_.routes[uav])) {
+        return go_back();
+      }
     }
     insert_unserved(), begin_here();
   }

@@ -61,7 +61,7 @@ class Broker:
             return [all(both) for both in zip(free, fit, strict=True)]
 
         for route, numbers in zip(routes, given, strict=True):
-            may_take = [False] * len(names) if route.full else able(route.type, route.skills).copy()
+            may_take = [each and not route.terms.limping for each in able(route.type, route.skills)]
             for task in route.tasks:
                 may_take[int(question.job(task.id)[0])] = True
             aircraft = self._aircraft(route.type, route.condition)
