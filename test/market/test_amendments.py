@@ -9,6 +9,7 @@ from support.scenarios import HEAVY, scenario, task, uav
 from uav_auction.market import messages as m
 from uav_auction.market.events import Amended, Cancelled
 from uav_auction.model.geometry import Point
+from uav_auction.model.separation import Separation
 
 PAIR = [uav("a"), uav("strong", (-1500, 0), HEAVY)]
 P = task("p", ready_s=600, due_s=900)
@@ -121,3 +122,20 @@ def test_one_is_tried_at_a_time_and_a_cancellation_overtakes_it():
         rig.world.deliver(C, event)
     assert reasons(rig.finish()) == {"p": "cancelled"}
     assert [reply.accepted for reply in rig.replies] == [False, True, False]
+
+
+def test_one_that_traffic_bars_does_not_stand_in_the_way_of_the_next():
+    p = task("p", (0, 0), (1500, 0), ready_s=2000, due_s=2100)
+    q = task("q", (0, 0), (0, 1500), ready_s=2000, due_s=2600)
+    rig = Rig(scenario([uav("a"), uav("b")], [p, q], separation=Separation()))
+    rig.run_to(20)
+    barred = rig.operate(Amended(replace(q, due_s=2100)))
+    assert (barred.accepted, "other UAVs have the air" in barred.detail) == (False, True)
+    rig.run_to(rig.world.now_s + 20)
+    assert rig.operate(Amended(replace(q, due_s=2800))).accepted
+
+
+def test_it_does_not_undo_a_no():
+    rig = started(replace(P, due_s=610))
+    assert rig.operate(Amended(P)).detail == "it was refused; submit it again"
+    assert not rig.finish().delivered

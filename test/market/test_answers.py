@@ -272,3 +272,11 @@ def test_a_parcel_that_no_uav_could_lift_is_too_heavy_though_all_are_silent():
     rig.operate(Submitted((task("p", payload_kg=50),)))
     rig.run_to(420)
     assert record(rig, "p").refusal.reason == "too_heavy"
+
+
+def test_the_due_time_that_a_no_offers_allows_for_orders_that_were_sold_after_it():
+    orders = [task("missed", due_s=50), task("sold", (1000, 0), (-1000, 0), due_s=200)]
+    rig = started(*orders, fleet=[uav("a")])
+    again = replace(orders[0], due_s=record(rig, "missed").possible_due_s)
+    rig.operate(Submitted((again,)))
+    assert rig.finish().delivered == {"missed", "sold"}

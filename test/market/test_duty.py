@@ -1,11 +1,16 @@
 """Hours off duty, and the end of a UAV's day."""
 
+from dataclasses import replace
+
+import pytest
 from support.rig import Rig, carriers, reasons
 from support.scenarios import scenario, station, task, uav
 
+from uav_auction.model.errors import InputError
 from uav_auction.model.faults import Crash, Faults
 from uav_auction.model.geometry import Point
 from uav_auction.model.scenario import OffDuty
+from uav_auction.model.separation import Separation
 
 HUB = [station("hub", full_charge_s=600)]
 RESTING = uav("a", off_duty=(OffDuty(1000, 2000),))
@@ -51,3 +56,37 @@ def test_a_restart_does_not_make_it_forget_its_hours():
 def test_it_ends_the_day_where_it_is_to():
     outcome = Rig(scenario([uav("a", ends_at=Point(500, 500))], [task("p")], HUB)).finish()
     assert flights(outcome)[-1].path[-1] == (500, 500)
+
+
+PAD = Point(400, 800)
+
+
+def with_a_home_pad(*tasks, **fields):
+    fleet = [uav("a"), uav("b", ends_at=PAD, **fields)]
+    return scenario(fleet, tasks, [station("hub")], separation=Separation())
+
+
+def test_no_order_is_promised_a_pad_on_which_a_uav_will_be_off_duty():
+    late = task("p", (0, 0), PAD, announce_s=502, due_s=2300)
+    outcome = Rig(with_a_home_pad(late, off_duty=(OffDuty(600),))).finish()
+    assert [answer.promised_s for answer in outcome.answers] == [None]
+    assert len(outcome.itineraries[1].legs) == 1
+
+
+def test_a_uav_goes_home_only_once_others_have_had_its_pad():
+    orders = [task(f"p{n}", (0, 0), PAD, announce_s=5, ready_s=300 * n) for n in range(2)]
+    outcome = Rig(with_a_home_pad(*(replace(t, due_s=t.ready_s + 140) for t in orders))).finish()
+    assert (outcome.delivered, outcome.broken_promises) == ({"p0", "p1"}, ())
+    assert max(len(each.legs) for each in outcome.itineraries) <= 6
+
+
+def test_two_uavs_cannot_end_the_day_on_one_pad():
+    fleet = [uav(name, ends_at=PAD) for name in "ab"]
+    with pytest.raises(InputError, match="a and b end the day on one pad"):
+        Rig(scenario(fleet, [task("p")], separation=Separation()))
+
+
+def test_an_order_without_a_due_time_does_not_wait_for_the_end_of_a_break():
+    fleet = [uav("a", off_duty=(OffDuty(7200, 10_800),))]
+    outcome = Rig(scenario(fleet, [task("p", (0, 0))], [station("hub")])).finish()
+    assert outcome.delivered_s["p"] < 600

@@ -36,7 +36,7 @@ def test_trades_serve_more_on_long_routes_that_are_short_of_time_to_charge():
 
 
 def test_a_plan_that_is_short_of_chargers_serves_as_many_as_the_live_day():
-    day = generate("sky", 2, uavs=4, tasks=70, stations=1)
+    day = generate("sky", 2, uavs=4, tasks=90, stations=1)
     day = replace(day, stations=(replace(day.stations[0], chargers=1),))
     planned, live = uav_auction.plan(day), uav_auction.simulate(day)
     assert len(planned.delivered) == len(live.delivered)

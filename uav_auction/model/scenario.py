@@ -2,6 +2,7 @@
 
 import math
 from dataclasses import dataclass, field, replace
+from itertools import combinations
 
 from uav_auction.model.airframe import EnergySettings, UavType
 from uav_auction.model.faults import COORDINATOR, COORDINATORS, Faults, LinkSettings
@@ -9,7 +10,7 @@ from uav_auction.model.geometry import Frame, Point
 from uav_auction.model.map_settings import MapSettings
 from uav_auction.model.px4_settings import Px4Settings
 from uav_auction.model.rules import Rules
-from uav_auction.model.separation import Separation
+from uav_auction.model.separation import SAME_PLACE_M, STAND_RADIUS_M, Separation
 from uav_auction.model.setting import setting
 from uav_auction.model.task import Task
 
@@ -100,6 +101,23 @@ class Scenario:
         if self.energy.altitude_m not in self.levels_m:
             object.__setattr__(self, "unlisted_altitude_m", self.energy.altitude_m)
             object.__setattr__(self, "energy", replace(self.energy, altitude_m=self.levels_m[0]))
+
+    @property
+    def contested_end(self) -> str:
+        """Why the UAVs cannot all end the day where they must; empty if they can."""
+        stands = [each.at for each in self.stations] + [uav.at for uav in self.uavs]
+        homes = [
+            (uav, home)
+            for uav in (self.uavs if self.separation else ())
+            if (home := uav.ends_at) and all(math.dist(home, at) > SAME_PLACE_M for at in stands)
+        ]
+        for (one, here), (two, there) in combinations(homes, 2):
+            if math.dist(here, there) < STAND_RADIUS_M:
+                return (
+                    f"{one.id} and {two.id} end the day on one pad; put their ends_at "
+                    f"{STAND_RADIUS_M:g} m apart, or at a station or a starting place"
+                )
+        return ""
 
     @property
     def radio_at(self) -> Point:

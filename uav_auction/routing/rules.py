@@ -14,6 +14,7 @@ from uav_auction.model.scenario import Scenario, Uav
 from uav_auction.model.task import Task
 from uav_auction.model.trading import Terms
 
+_PATIENT = 0.1  # of an undated order's price of waiting, if it has been ready since time 0
 LATE_W = 1e5
 """The price of a second of lateness, which is more than any speed costs."""
 
@@ -52,9 +53,10 @@ def window(stop: Stop, energy: EnergySettings) -> Window:
 def haste(task: Task, by_s: float, terms: Terms) -> Haste:
     if by_s > task.due_s:
         return Haste(LATE_W, 0.0, task.due_s)
-    wait_w = terms.wait_price_w if task.due_s < math.inf else terms.undated_price_w
-    haste_w = terms.wait_weight_w + terms.urgent_w * task.urgent
-    return Haste(haste_w, wait_w if task.announce_s > 0 else 0.0, task.available_s)
+    wait_w = terms.wait_price_w * (task.available_s > 0)
+    if task.due_s == math.inf:
+        wait_w = terms.undated_price_w * (1.0 if task.available_s > 0 else _PATIENT)
+    return Haste(terms.wait_weight_w + terms.urgent_w * task.urgent, wait_w, task.available_s)
 
 
 def duty(uav: Uav) -> Route:

@@ -24,6 +24,8 @@ def open_policy(scenario: Scenario, settings: MarketSettings) -> Policy:
             f"--strategy: {name!r} does not run on the protocol; choose from "
             f"{', '.join(POLICIES)}, or name a subclass of Policy as module:Class"
         )
+    if cause := scenario.contested_end:
+        raise InputError(cause)
     return found(scenario, settings)
 
 

@@ -87,14 +87,10 @@ def keep_apart(scenario: Scenario, planned: Result, options: PlanOptions | None 
 def or_live(scenario: Scenario, planned: Result, options: PlanOptions) -> Result:
     """The market's plan, kept apart; or its live day, if that serves more by the order of goals.
 
-    A plan that counted on a charger at every moment can lose more than foresight has won it.
+    A plan that counted on an empty sky and free chargers can lose more than foresight has won it.
     """
     kept = keep_apart(scenario, planned, options)
     held_up = kept is not planned and check(scenario, kept)  # with a parcel aboard, and too long
-    if len(kept.delivered) == len(planned.delivered) and not held_up:
-        return kept
-    ideal = replace(scenario, link=LinkSettings(), faults=Faults(), standby=False)
-    live = simulation.simulate(ideal, options=replace(options, time_limit_s=math.inf))
     worth = worths(scenario.tasks)
 
     def lost(result: Result) -> int:
@@ -102,12 +98,16 @@ def or_live(scenario: Scenario, planned: Result, options: PlanOptions) -> Result
         late = {t.id for t in scenario.tasks if landed_s.get(t.id, 0.0) > t.due_s + LATE_S}
         return loss(worth, landed_s, late)
 
+    if lost(kept) <= lost(planned) and not held_up:
+        return kept
+    ideal = replace(scenario, link=LinkSettings(), faults=Faults(), standby=False)
+    live = simulation.simulate(ideal, options=replace(options, time_limit_s=math.inf))
     if (lost(live) >= lost(kept) and not held_up) or live.broken_promises:
         return kept
-    outcome = "broke a rule" if held_up else f"delivered {len(kept.delivered):,}"
+    outcome = "broke a rule" if held_up else "delivered fewer on time"
     note = (
         f"made conflict-free, the plan {outcome}; so these are the flights "
-        "of a live day, on which UAVs book their chargers as they bid"
+        "of a live day, on which UAVs reserve air, pads and chargers for each order"
     )
     return replace(live, answers=(), notes=(*planned.notes, note))
 

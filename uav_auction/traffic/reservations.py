@@ -22,7 +22,14 @@ def against(
     """Those of the others that a request must keep clear of."""
     if not wanted or not wanted[-1].reserved:
         urgent = any(each.urgent for each in wanted)
-        return tuple([b for b in others if not (b.reserved and (urgent or b.kind is _STAND))])
+        idle = bool(wanted) and wanted[-1].spare  # It can wait until the others have had the pad.
+        return tuple(
+            [
+                b
+                for b in others
+                if not (b.reserved and (urgent or (b.kind is _STAND and (b.spare or not idle))))
+            ]
+        )
     return foreseen(others, wanted[-1].deal, partners)
 
 

@@ -91,7 +91,7 @@ def parse_scenario(text: str, path: Path, *, is_stored: bool = False) -> Scenari
             scenario, map=dataclasses.replace(scenario.map, encoding=encoding)
         )
     separation = scenario.separation or (Separation() if apart else None)
-    return dataclasses.replace(
+    scenario = dataclasses.replace(
         scenario,
         name=name,
         places=tuple(NamedPlace(name, at) for name, at in places if at is not None),
@@ -99,6 +99,9 @@ def parse_scenario(text: str, path: Path, *, is_stored: bool = False) -> Scenari
         frame=reader.points.frame,
         start=start,
     )
+    if not is_stored and (cause := scenario.contested_end):
+        raise place.child("uavs", entries["uavs"].line).error(cause)
+    return scenario
 
 
 def _reading_key(reader: SectionReader, entries: dict[str, Node], name: str, place: Place) -> Any:

@@ -322,10 +322,11 @@ class Coordinator:
                 self._custody.recall(record)
             self._answers.review(uav)
         self._keep_custody(now_s)
+        mustering = self._muster_until_s < math.inf
         self._muster(now_s)
         mustered = self._muster_until_s == math.inf
         trader.advance(now_s, may_open=False)
-        self._look_ahead(now_s)
+        self._look_ahead(now_s, opens=mustering and mustered)
         if (self._eased or self._fleet_grew) and not trader.trading:
             seller.reoffer(now_s, fleet_changed=self._fleet_grew)
             trader.news += self._fleet_grew * (1 + self.ledger.count(State.HELD) // 2)
@@ -353,13 +354,15 @@ class Coordinator:
             fleet.redraw(now_s, self.traffic.in_force(), unannounced)
             self._custody.advance(now_s)
 
-    def _look_ahead(self, now_s: float) -> None:
+    def _look_ahead(self, now_s: float, *, opens: bool) -> None:
         fleet, timing = self.fleet, self._policy.settings.timing
         if self.ledger.count(*_OPEN) or self._muster_until_s < math.inf:
             self._worked_s = now_s
         fleet.set_lull(now_s, now_s > self._worked_s + timing.lull_s)
         due = self.ledger.count(State.QUEUED) or now_s >= self._looked_s + timing.heartbeat_s
-        if not fleet.hold and now_s > self._looked_s and due:  # One sale, one set of prices.
+        if opens or (
+            not fleet.hold and now_s > self._looked_s and due
+        ):  # One set of prices a sale.
             self._looked_s = now_s if fleet.outlook.wait_price_w else self._looked_s
             statuses = (fleet.members[uav].status for uav in fleet.available())
             outlook = self._forecast.outlook(now_s, filter(None, statuses))

@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Iterable
+from statistics import fmean
 
 from uav_auction.flight.energy import cruise_w
 from uav_auction.market.messages import Demand, Outlook, Status
@@ -14,7 +15,7 @@ _PRIOR = 0.5  # orders supposed at all stations together, before any has come
 _LONGEST_NOTICE_S = 3600.0
 _CALM, _FULL = 0.35, 0.75  # the fleet's mean backlog, as a share of the notice that orders give
 # Prices, in a UAV's cruising power. Above the top, recharging takes the time that speed saves.
-_TOP = 1.7
+_TOP, _AHEAD = 1.7, 0.5
 _WAIT = 0.2
 _STEPS = 8
 _LIVE = 1 / 3  # With fewer of the recent orders unforeseen, the work is a batch, and time is free.
@@ -32,12 +33,15 @@ class Forecast:
         self._index_at = {at: self._centres.index(at) for at in self._centres}
         self._notice_s = _LONGEST_NOTICE_S
         self._orders = 0
+        self._reserves = policy.reserves and policy.sky.shared
+        self._booked: list[bool] = []  # for each order of time 0, whether it comes ready later
         self._foreseen = self._unforeseen = 0.0  # the weights of orders known at time 0, and later
         powers_w = [cruise_w(scenario.energy, kind) for kind in scenario.types]
         self._cruise_w = sum(powers_w) / max(len(powers_w), 1)
 
     def on_order(self, task: Task) -> None:
         self._orders += 1
+        self._booked += [task.ready_s > 0] * (self._reserves and task.announce_s <= 0)
         self._foreseen = _MEMORY * self._foreseen + (task.announce_s <= 0)
         self._unforeseen = _MEMORY * self._unforeseen + (task.announce_s > 0)
         notice_s = min(max(task.due_s - task.available_s, 60.0), _LONGEST_NOTICE_S)
@@ -54,6 +58,11 @@ class Forecast:
     def outlook(self, now_s: float, statuses: Iterable[Status]) -> Outlook:
         """`statuses` are those of the UAVs in service."""
         statuses = list(statuses)
+        booked, self._booked = self._booked, []
+        if booked and fmean(booked) >= _LIVE:
+            # A live day, ordered ahead. Slow flights and late charges would be reserved for its
+            # calm hours, and leave no room for its peaks.
+            return Outlook(_AHEAD * self._cruise_w, _WAIT * self._cruise_w)
         batch = self._unforeseen < _LIVE * (self._foreseen + self._unforeseen)
         if now_s >= self._until_s or batch or not statuses:
             return Outlook()

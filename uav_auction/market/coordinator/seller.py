@@ -31,9 +31,7 @@ _FOR_WANT_OF_ROOM = (
     Reason.DEADLINE,
 )
 
-_MOST_DECLINES = (
-    5  # of an award. The traffic that has kept so many from it would keep the rest too.
-)
+_MOST_DECLINES = 5  # of an award. The traffic that has made so many late would make the rest so.
 
 _OUT_OF_TIME = Refusal(Reason.STOPPED, "the time limit cut the auction short; no deal placed it")
 _DECLINED = Refusal(Reason.METHOD, "it had bids, but the mechanism declined it")
@@ -82,6 +80,7 @@ class Seller:
         self._arrivals = 0
         self._unanswered_rounds: Counter[str] = Counter()
         self._declines: dict[str, dict[str, Refusal]] = {}
+        self._missed: dict[str, bool] = {}  # for want of time; true once a later task is sold
         self._free: dict[str, tuple[Point, float]] = {}
         self._full_until_s: dict[str, float] = {}
         self._sales: dict[str, _Sale] = {}
@@ -135,13 +134,25 @@ class Seller:
 
     def advance(self, now_s: float, *, may_open: bool) -> None:
         self._now_s = now_s
-        while self._finish_sales() and may_open and (queue := self._next_queue()):
+        while self._finish_sales() and may_open:
+            if self._missed and self.idle:
+                self._ask_again()
+            if (queue := self._next_queue()) is None:
+                return
             self._refusals_outdated = False
             ordinary = queue is self._ordinary
             for task in mechanism.announced(self._policy, queue) if ordinary else queue.tasks[:1]:
                 steps = self._sell_to_team(task) if task.carriers > 1 else self._sell(task)
                 self._sales[task.id] = sale = _Sale(_terms_of(self._ledger.records[task.id]), steps)
                 sale.resume()
+
+    def _ask_again(self) -> None:
+        """A no names a due time that could be promised, so it must allow for all that was sold."""
+        missed, self._missed = self._missed, {}
+        for task in (task for task, outdated in missed.items() if outdated):
+            record = self._ledger.records.get(task)
+            if record and record.state is State.UNSERVED and not record.answered:
+                self._ledger.fire(task, Trigger.REOFFER)
 
     def _rounds(self) -> list[Round]:
         return [sale.open for sale in self._sales.values() if sale.open]
@@ -206,7 +217,7 @@ class Seller:
         if self._policy.leaves_to_broker() and self._ledger.count(State.HELD):
             self._ledger.fire(task.id, Trigger.REFUSE, refusal=_OUT_OF_TIME, hopeless=False)
             return None
-        if len(refusals) >= _MOST_DECLINES:
+        if len(refusals) >= _MOST_DECLINES and task.due_s < math.inf:
             worst = max(refusals.values(), key=lambda each: each.miss)
             refusals |= {uav: worst for uav in self._eligible(task) if uav not in refusals}
             self._leave(task, refusals, set(refusals))
@@ -301,6 +312,7 @@ class Seller:
             late = dict.fromkeys(dict(auction.offers()), _HEARD_TOO_LATE)
             self._leave(task, auction.refusals() | late, set(self._eligible(task)), hopeless=True)
             return
+        self._missed = dict.fromkeys(self._missed, True)
         deed = self._ledger.next_deed(task, self._fleet.roster.version, self._now_s)
         holders = tuple(uav for uav, _ in winners)
         self._ledger.fire(task.id, Trigger.AWARD, deed=deed, holders=holders)
@@ -332,6 +344,9 @@ class Seller:
             if earlier and displaced and refusal.reason in _FOR_WANT_OF_ROOM:
                 cause = earlier.detail.partition("; ")[0]  # It is too late now because of that.
                 refusal = replace(earlier, detail=f"{cause}; {refusal.detail}")
+            timed = refusal.reason is Reason.DEADLINE and task.id not in self._declines
+            if timed and self._policy.promises:
+                self._missed[task.id] = False
             hopeless &= heard.issuperset(self._fleet.available())  # One may only be kept out.
             awaited = bool(choices.absent(task, refusals, self._fleet, withdrawn=False))
             self._ledger.fire(

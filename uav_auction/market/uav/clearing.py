@@ -19,7 +19,6 @@ from uav_auction.market.uav.footprint import Footprint
 from uav_auction.market.uav.itinerary import (
     Errands,
     Itinerary,
-    Reserved,
     Step,
     errands_of,
     lifted_for,
@@ -86,7 +85,8 @@ class Clearing:
         if self.keeps_a_beginning:
             return None
         start = replace(plan.start, time_s=max(plan.start.time_s, from_s))
-        legs = plan.legs if plan.tasks or leave_s <= start.time_s else ()
+        bound = plan.tasks or self._timetable.rests_until_s
+        legs = plan.legs if bound or leave_s <= start.time_s else ()
         free = free_times(self._sky, self._flyer, start.at, self._stands, self._now_s)
         if not free or free[0][0] > self._now_s:
             return None
@@ -110,9 +110,10 @@ class Clearing:
                 found.append(stay(flyer, at, since_s, max(self._gone_s(leg), since_s), number))
             at, since_s = leg.path[-1], leg.start_s - grace_s
         if sky.rule and not sky.has_stands(at):
-            free_s = max(itinerary.end.time_s, since_s) + grace_s  # It needs that to leave.
-            last = stay(self._flyer, at, since_s, free_s, number)
-            found += last, replace(last, start_s=free_s, end_s=math.inf, spare=True)
+            free_s = max(itinerary.end.time_s, since_s, self._timetable.rests_until_s) + grace_s
+            found.append(last := stay(self._flyer, at, since_s, free_s, number))
+            if free_s < math.inf:
+                found.append(replace(last, start_s=free_s, end_s=math.inf, spare=True))
         return [replace(each, reserved=True, deal=itinerary.deal) for each in found]
 
     def _beginnings(self, plan: Plan) -> Iterator[tuple[tuple[Step, ...], _Node]]:
@@ -129,8 +130,15 @@ class Clearing:
             for loose in _LOOSE
         )
         for cut in dict.fromkeys(cuts) if old != new else ():
-            if cut >= _LEAST_KEPT and (found := self._rest(plan, steps[: cut + 1])):
+            usable = cut >= _LEAST_KEPT and self._is_clear(steps[: cut + 1])
+            if usable and (found := self._rest(plan, steps[: cut + 1])):
                 yield found
+
+    def _is_clear(self, kept: Sequence[Step]) -> bool:
+        """Up to the last of these. The partners of a deal may have taken what it had."""
+        beginning = Itinerary(tuple(kept[:-1]), kept[-1].start, self._grace_s)
+        wanted, taken = self.reservations(beginning, kept[0].start.at), self._flights + self._stands
+        return not any(self._sky.conflicts(each, taken) for each in wanted if not each.spare)
 
     def _rest(self, plan: Plan, kept: Sequence[Step]) -> tuple[tuple[Step, ...], _Node] | None:
         """In place of the last of these steps."""
@@ -168,7 +176,8 @@ class Clearing:
     def _moves(self, node: _Node, leave_s: float) -> Iterator[tuple[Step, _Node]]:
         start, legs = node.start, node.legs
         if not legs:
-            for leg in self._exits(node):
+            on_duty = node.gone_by_s > self._timetable.rests_until_s
+            for leg in self._exits(node) if on_duty else ():
                 yield from self._flown(node, leg, (), planned=False)
         elif (leg := legs[0]).station:
             late_s = max(start.time_s - leg.start_s, 0.0)
@@ -191,7 +200,7 @@ class Clearing:
         from_s, errands, dearer = self._ready_s(node, leg), errands_of(route), []
         by_s = node.gone_by_s - (self._gone_s(leg) - leg.start_s)
         windows = free_times(self._sky, self._flyer, end, self._stands, from_s - grace_s)
-        for free_s, taken_s in windows:
+        for free_s, taken_s in windows[-1:] if planned and not errands else windows:  # or for good
             take_offs_s = max(from_s, free_s + grace_s), by_s
             if take_offs_s[0] > by_s or not self._tries:
                 break

@@ -16,6 +16,7 @@ from uav_auction.market.uav.timetable import Timetable
 from uav_auction.model.booking import BookingKind
 from uav_auction.model.leg import Leg
 from uav_auction.model.route import Route
+from uav_auction.model.value import replace
 from uav_auction.traffic.reservations import against
 
 _TRIES_AT_ONCE = 4
@@ -218,4 +219,8 @@ class Navigator:
         intent.on_pad = bool(pads)
         if way:
             intent.leg, intent.number = way, booker.next_number
-            booker.ask(now_s, sky.book(flyer, way, intent.number, urgent=reserved), intent.since_s)
+            flight, *pad = sky.book(flyer, way, intent.number, urgent=reserved)
+            if not (reserved or any(stop.task or stop.by_s < math.inf for stop in route)):
+                # From its grant on, it would keep the pad from those who have reserved it.
+                pad = [replace(each, spare=True, start_s=now_s) for each in pad]
+            booker.ask(now_s, (flight, *pad), intent.since_s)

@@ -36,6 +36,7 @@ NO_WAY = "other UAVs have the air or a pad that it would need"
 
 _AT_ONCE = 3  # refusals after which it pauses between requests
 _PATIENCE = 8  # and after which it no longer expects another UAV to move
+_MOST_RENEWED = 8  # legs. To seek more anew, for the sake of the first, seldom succeeds.
 
 
 class Purpose(NamedTuple):
@@ -144,7 +145,7 @@ class Reserver:
         free, kept = self.is_free(now_s), self._timetable.reserved(now_s)
         self._tidy(kept)
         able = memory.roster and not (own.fault or own.turning)
-        lacking = not kept and any(stop.task for stop in memory.route)
+        lacking = not kept and (self._timetable.rests_until_s or any(s.task for s in memory.route))
         if lacking and self._mended != (state := (memory.rest, memory.leg, memory.route)):
             self._mended, self._tries = state, 2 * _PATIENCE
         self.is_mending = bool(able and lacking and self._tries)
@@ -189,7 +190,7 @@ class Reserver:
     def would_change(self, now_s: float, kept: Reserved) -> bool:
         """On the ground it looks once for each state and wish."""
         leg = self._own.memory.leg
-        if self._renewing or not kept.legs or (leg and leg.path):
+        if self._renewing or not 0 < len(kept.legs) <= _MOST_RENEWED or (leg and leg.path):
             return self._renewing
         due = (
             kept.leave_s <= now_s and kept.tasks and not self._policy.sky.has_stands(kept.start.at)

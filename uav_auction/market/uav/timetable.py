@@ -101,6 +101,15 @@ class Timetable:
             else self._routers(self.airspace, self._own.memory.condition)
         )
 
+    @property
+    def rests_until_s(self) -> float:
+        """The end of its last time off duty on a pad, where it cannot make way; or else 0."""
+        sky, route = self._policy.sky, self._own.memory.route
+        if not (sky.rule and (home := self._own.uav.ends_at)) or sky.has_stands(home):
+            return 0.0
+        rests = (s for s in route if s.kind is StopKind.WAIT and (s.at or self._base.home))
+        return max([0.0, *[stop.until_s for stop in rests if stop.by_s < math.inf]])
+
     def start(self, now_s: float) -> Start:
         """Its state when it is next free. A charge can be broken off."""
         memory, (known, until_s, start) = self._own.memory, self._start
@@ -290,7 +299,10 @@ class Timetable:
 
 
 def _own_terms(policy: Policy, own: Commitments, power_w: float) -> Terms:
-    terms = replace(terms_for(policy.scenario, policy.settings.options.goals), home=own.uav.ends_at)
+    home, sky = own.uav.ends_at, policy.sky
+    if home and sky.rule and policy.scenario.stations and not sky.has_stands(home):
+        home = None  # A break there would block its pad.
+    terms = replace(terms_for(policy.scenario, policy.settings.options.goals), home=home)
     if policy.live:
         terms = replace(terms, urgent_w=_URGENT_W, undated_price_w=power_w * policy.prices_waiting)
     return terms

@@ -145,7 +145,8 @@ class Parcels:
             able = {uav for uav in facts.confirmed if facts.can_lift(uav, record.task)}
             silent = sorted(able - parcel.refused_by)
             hushed = [uav for uav in silent if f"{uav} is " not in record.refusal.detail]
-            unfounded = hushed and record.refusal.reason not in _NOT_THE_UAVS_SAY
+            moot = facts.world.policy.is_overdue(facts.world.now_s, record.task)
+            unfounded = hushed and not moot and record.refusal.reason not in _NOT_THE_UAVS_SAY
             detail = f"{task} is unserved, with no word that {hushed} never refused it"
             self._require(2, not unfounded, detail)
             facts.trials["2: a task was given up while an able UAV was silent"] += bool(silent)
