@@ -12,7 +12,9 @@ from pathlib import Path
 from typing import Any, NamedTuple
 
 import uav_auction
+from benchmarks import generated
 from uav_auction import Goals, Result, Scenario
+from uav_auction.model.separation import Separation
 from uav_auction.model.service import service
 from uav_auction.study.presets import generate
 
@@ -54,6 +56,16 @@ def fly(day: Scenario, strategy: str = "market", **options: Any) -> Run:
 def with_one_charger(day: Scenario) -> Scenario:
     stations = tuple(replace(each, chargers=1) for each in day.stations)
     return replace(day, name=f"{day.name}, one charger", stations=stations)
+
+
+def foreseen(day: Scenario) -> Scenario:
+    """Each order is known at time 0, and comes ready when it would have been announced."""
+    tasks = (replace(task, announce_s=0.0, ready_s=task.available_s) for task in day.tasks)
+    return replace(day, tasks=tuple(tasks))
+
+
+def batch(family: str, tasks: int) -> Scenario:
+    return replace(generated.generate(family, 21, tasks, tasks // 10), separation=Separation())
 
 
 def shared_days() -> Iterator[tuple[Scenario, str]]:
@@ -105,6 +117,16 @@ def waiting() -> None:
     row(day.name, *(fly(day, goals=Goals(wait_weight_w=weight_w)) for weight_w in (0, 100, 300)))
 
 
+def time_zero() -> None:
+    row("Orders", "Market", "Slowest answer · broken", "CPU, s")
+    days = {
+        "a batch of 200": batch("due", 200),
+        "sky, ordered ahead": foreseen(generate("sky", 21)),
+    }
+    for name, day in days.items():
+        row(name, run := fly(day), run.answers, f"{run.cpu_s:.1f}")
+
+
 def speed() -> None:
     """It also runs against an earlier release, if that comes first on PYTHONPATH."""
     row("Day", "Market", "CPU, s")
@@ -128,7 +150,10 @@ def ten_days() -> None:
     row(f"one day: {one.cpu_s:.1f} s", f"ten days: {ten.cpu_s:.1f} s", f"{peak_mb:.0f} MB")
 
 
-PARTS = {part.__name__: part for part in (days, loss, unseen, waiting, speed, one_hub, ten_days)}
+PARTS = {
+    part.__name__: part
+    for part in (days, loss, unseen, waiting, time_zero, speed, one_hub, ten_days)
+}
 
 
 def main() -> None:

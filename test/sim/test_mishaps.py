@@ -59,6 +59,10 @@ def test_a_parcel_that_an_operator_finds_after_its_time_is_not_forgiven_by_its_e
     assert "fell silent" in result.last_answers["t3"].broken
 
 
+def test_uavs_that_have_joined_on_one_spot_can_leave_it():
+    assert "t2" in run_schedule(2309)[0].delivered
+
+
 def test_the_broker_copes_with_a_teams_task_in_two_routes_and_another_that_is_late():
     orders = [task("team", carriers=2, ready_s=900), task("late", due_s=5), task("other")]
     fleet = [uav("a"), uav("b", (0, 100))]

@@ -229,6 +229,12 @@ class TrafficSchedule:
             [at for each in wanted for at in each.waypoints], self._room_m + _margin_m(wanted)
         )
         others = against(wanted, (*self._within(uav, box), *queued), holding.partners)
+        # UAVs that have joined the fleet on one spot must be able to leave it.
+        for stand in _booked(holding.held) if wanted[-1].reserved and not holding.landed else ():
+            booked = _booked(self._within(uav, _box(stand.waypoints, self._room_m)))
+            if beside := {each.uav for each in self._sky.conflicts(stand, booked)}:
+                shared = self._sky.conflicts(stand, others)
+                others = [b for b in others if not (b.uav in beside and b in shared)]
         charges = (*chain(*self._charges.values()), *queued) if wanted[0].station else ()
         return [
             other

@@ -218,7 +218,7 @@ class Trader:
     def _propose_next(self, now_s: float, answer: Answer | None = None) -> None:
         self._phase, self._deal, self._unsettled = _Phase.IDLE, None, []
         if not self._parts:
-            self._end_search()
+            self._end_search(now_s)
             return
         changes = self._parts.pop()
         name, roster = self._out.new_id(), self._fleet.roster.version
@@ -335,8 +335,12 @@ class Trader:
             self._custody.hand_over(now_s, task)
         self._propose_next(now_s)
 
-    def _end_search(self) -> None:
-        self._failures = (self._failures + 1) % _ATTEMPTS if self._failed else 0
+    def _end_search(self, now_s: float) -> None:
+        """After a failure it searches again, unless an order could then not be answered in time."""
+        since_s = [r.task.announce_s for r in self._unsold(now_s) if not r.answered]
+        kept_waiting = any(0 < each_s < now_s - self._settings.timing.round_s for each_s in since_s)
+        again = self._failed and (self._trial or not kept_waiting)
+        self._failures = (self._failures + 1) % _ATTEMPTS if again else 0
         if not self._failures:
             self._shunned.clear()
         elif not self._trial:
