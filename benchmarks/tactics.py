@@ -11,7 +11,6 @@ from uav_auction.market.idling import Idling
 from uav_auction.market.policy import Policy
 from uav_auction.study.presets import generate
 
-
 DAYS = {
     "hubs": lambda: generate("hubs", 21),
     "rush": lambda: generate("rush", 21),

@@ -82,7 +82,8 @@ class Rebuild {
         continue;
       ruined_.push_back(uav);
       const int through = plan_.place_of(plan_.job_of(near[rank]), Kind(call(near[rank]).kind));
-      if (through < 0 || !remove_string(uav, through, int(longest), unserved_.empty())) return false;
+      if (through < 0 || !remove_string(uav, through, int(longest), unserved_.empty()))
+        return false;
     }
     pending_.insert(pending_.end(), unserved_.begin(), unserved_.end());
     return true;
