@@ -63,6 +63,10 @@ def test_uavs_that_have_joined_on_one_spot_can_leave_it():
     assert "t2" in run_schedule(2309)[0].delivered
 
 
+def test_the_carriers_of_a_team_reserve_the_very_times_that_they_agreed():
+    assert "t2" in run_schedule(491)[0].delivered
+
+
 def test_the_broker_copes_with_a_teams_task_in_two_routes_and_another_that_is_late():
     orders = [task("team", carriers=2, ready_s=900), task("late", due_s=5), task("other")]
     fleet = [uav("a"), uav("b", (0, 100))]

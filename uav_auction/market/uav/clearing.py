@@ -185,6 +185,10 @@ class Clearing:
             if late_s <= self._grace_s + NOW_S:
                 step = Step(start, errands_of(node.route), leg)
                 yield step, node._replace(start=charged, legs=legs[1:])
+        elif any(task.carriers > 1 for task in lifted_for(leg, node.route)):  # It flies as agreed.
+            ready = self._ready_s(node, leg) <= leg.start_s + NOW_S
+            if ready and (after := self._after(node, leg, leg.tasks, planned=True)):
+                yield Step(start, errands_of(node.route), leg), after
         else:
             wished_s = max(leave_s, self._latest_landing_s(node) - (leg.end_s - leg.start_s))
             yield from self._flown(node, leg.moved(max(leg.start_s, wished_s)), drops_of(legs))
