@@ -67,6 +67,27 @@ def test_the_carriers_of_a_team_reserve_the_very_times_that_they_agreed():
     assert "t2" in run_schedule(491)[0].delivered
 
 
+def test_a_run_ends_though_a_parcel_waits_aboard_for_a_pad_that_a_dead_uav_may_stand_on():
+    (left,) = (each for each in run_schedule(2788)[0].unserved if each.task == "t1")
+    assert left.reason == "aboard" and "u1 is silent, and may stand on its drop-off" in left.detail
+
+
+def test_traffic_that_keeps_five_winners_from_an_order_does_not_speak_for_the_sixth():
+    assert "t3" in run_schedule(2710)[0].last_answers
+
+
+def test_no_deal_drops_a_late_task_that_the_next_sale_would_put_back():
+    assert "t6" in run_schedule(3301)[0].delivered
+
+
+def test_a_team_that_keeps_failing_does_not_hold_up_other_sales():
+    assert "t0" in run_schedule(253, standby=True)[0].last_answers
+
+
+def test_an_amendment_to_a_higher_level_may_take_the_place_of_a_lower_promise():
+    assert "made room for t9" in run_schedule(3744)[0].last_answers["t8"].broken
+
+
 def test_the_broker_copes_with_a_teams_task_in_two_routes_and_another_that_is_late():
     orders = [task("team", carriers=2, ready_s=900), task("late", due_s=5), task("other")]
     fleet = [uav("a"), uav("b", (0, 100))]

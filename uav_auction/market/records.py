@@ -77,6 +77,12 @@ class TaskRecord:
         return self.answered and self.answers[-1].promised_s is None
 
     @property
+    def blockage(self) -> Refusal | None:
+        """Why the UAV that has it aboard cannot go on."""
+        blocked = self.refusal and self.refusal.reason is Reason.BLOCKED
+        return self.refusal if blocked and self.state is State.ABOARD else None
+
+    @property
     def possible_due_s(self) -> float | None:
         """Of an order that was refused for its due time, one that could have been promised."""
         if self.refused and self.refusal and self.refusal.reason is Reason.DEADLINE:

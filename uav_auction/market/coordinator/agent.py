@@ -139,11 +139,12 @@ class Coordinator:
         return self._seller.idle and not self.ledger.count(State.DELEGATED)
 
     def _has_work(self, uav: str) -> bool:
-        status = self.fleet.members[uav].status
+        status, held = self.fleet.members[uav].status, self.ledger.held_by(uav)
+        if any(record.blockage for record in held):
+            return False
         if status is None or status.busy:
             return True
         # Cleared by a claim that is newer than its status.
-        held = self.ledger.held_by(uav)
         return not status.fault and any(
             uav not in record.arrived and not record.void_in for record in held
         )
@@ -286,6 +287,7 @@ class Coordinator:
         self.restrictions.on_status(now_s, uav, status.roster)
         if self._policy.sky.shared:
             self.traffic.on_status(now_s, uav, status)
+            self._note_blockage(uav, status)
         if fleet.retire_rosters():  # A newcomer may have been waiting for that.
             self._eased = True
         self._trader.on_status(uav, status)
@@ -293,6 +295,15 @@ class Coordinator:
             self._plans[uav] = status.planned
             self._out.persist(Planned(uav, status.planned))
         fleet.answer(now_s, uav, status)
+
+    def _note_blockage(self, uav: str, status: m.Status) -> None:
+        """Parcels cannot be given back, so they wait aboard for a pad that is blocked."""
+        goal = next((stop.task for stop in status.route.stops if stop.task), None)
+        waits = goal and status.waiting and not status.held
+        why = self.traffic.obstacle(goal, lifted=True) if goal and waits else None
+        for record in self.ledger.held_by(uav) if status.cargo else ():
+            if record.state is State.ABOARD and record.blockage != why:
+                self.ledger.revise(record.task.id, refusal=why)
 
     def _note_prospects(self, member: Member, life: int, status: m.Status) -> None:
         """Only a UAV's own word shows that its refusals are out of date."""

@@ -104,6 +104,8 @@ class Deal:
         promised = {t for t in self._held if t in records and records[t].promised_s < math.inf}
         if not all(map(self._outranked, promised.intersection(self._dropped))):
             return False
+        if self._dropped and not self.is_needed:  # The next sale would only put them back.
+            return False
         if self.amendment:
             return True
         worth = rules.worths(tasks.values(), promised)

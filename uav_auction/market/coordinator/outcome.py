@@ -107,6 +107,8 @@ def why_not_delivered(
             if uav not in roster.members:
                 why = "gone; locate the parcel" if members[uav].gone else "silent"
                 return Unserved(task, Reason.ABOARD, f"{where} {uav}, which is {why}")
+        if record.blockage:
+            return Unserved(task, Reason.ABOARD, f"{where} {holders}: {record.blockage.detail}")
         if len(record.holders) < record.task.carriers:
             return Unserved(task, Reason.ABOARD, f"only {holders} came to lift it")
         return Unserved(task, Reason.STOPPED, f"the run ended while it was {where} {holders}")

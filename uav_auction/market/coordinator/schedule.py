@@ -111,21 +111,19 @@ class TrafficSchedule:
                 (uav,), BookingAnswer(-1, False, self.near(uav, [status.route.start.at, *ends]))
             )
 
-    def obstacle(self, task: Task) -> Refusal | None:
+    def obstacle(self, task: Task, *, lifted: bool = False) -> Refusal | None:
         """A UAV that cannot be asked to move stands where the task must be lifted or landed."""
-        fleet = self._fleet
-        stuck = (u for u, m in fleet.members.items() if m.record.fault or u not in fleet.in_contact)
-        for stand in _booked(each for uav in stuck for each in self._bookings.get(uav, ())):
-            silent = stand.uav not in fleet.in_contact
-            if stand.kind is BookingKind.STAND:
-                for name, place in (("pick-up", task.pickup), ("drop-off", task.dropoff)):
-                    near = math.dist(stand.waypoints[0][:2], place) < STAND_RADIUS_M + 1
-                    if near and not self._sky.has_stands(place):
-                        detail = (
-                            f"{stand.uav} is {'silent' if silent else 'grounded'}, and may stand "
-                            f"on its {name}; once it is taken away, withdraw it as gone"
-                        )
-                        return Refusal(Reason.BLOCKED, detail)
+        places = (("pick-up", task.pickup), ("drop-off", task.dropoff))
+        stuck = (uav for uav in self._bookings if self._plight(uav))
+        for stand in _booked(each for uav in stuck for each in self._bookings[uav]):
+            for name, place in places[lifted:] if stand.kind is BookingKind.STAND else ():
+                near = math.dist(stand.waypoints[0][:2], place) < STAND_RADIUS_M + 1
+                if near and not self._sky.has_stands(place):
+                    detail = (
+                        f"{self._plight(stand.uav)}, and may stand on its {name}; "
+                        "once it is taken away, withdraw it as gone"
+                    )
+                    return Refusal(Reason.BLOCKED, detail)
         return None
 
     def bar(self, uav: str) -> str:
@@ -135,6 +133,12 @@ class TrafficSchedule:
         for roster in self._fleet.rosters.strangers_to(uav):
             return f"{', '.join(roster.members)} may be flying on each other's word, unheard"
         return ""
+
+    def _plight(self, uav: str) -> str:
+        """Why the UAV cannot be asked to move; empty if it can."""
+        if uav not in self._fleet.in_contact:
+            return f"{uav} is silent"
+        return f"{uav} is grounded" if self._fleet.members[uav].record.fault else ""
 
     def _note_all(self, now_s: float, own: Holding, witnessed: Iterable[Holding]) -> None:
         """What a UAV has asked of its witnesses may have been granted, and so counts."""
@@ -221,6 +225,7 @@ class TrafficSchedule:
         if staying:
             self._out.send(dict.fromkeys(each.uav for each in staying), GiveWay(holding))
         traffic = (*self.near(uav, [at for each in wanted for at in each.waypoints]), *queued)
+        bar = bar or next(filter(None, (self._plight(each.uav) for each in pads)), "")
         self._out.send((uav,), BookingAnswer(holding.serial, False, traffic, bar))
 
     def _in_the_way(self, holding: Holding, queued: Sequence[Booking]) -> list[Booking]:

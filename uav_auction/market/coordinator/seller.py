@@ -31,8 +31,6 @@ _FOR_WANT_OF_ROOM = (
     Reason.DEADLINE,
 )
 
-_MOST_DECLINES = 5  # of an award. The traffic that has made so many late would make the rest so.
-
 _OUT_OF_TIME = Refusal(Reason.STOPPED, "the time limit cut the auction short; no deal placed it")
 _DECLINED = Refusal(Reason.METHOD, "it had bids, but the mechanism declined it")
 _HEARD_TOO_LATE = Refusal(Reason.PICKUP_BY, "it could be asked only after the latest pick-up")
@@ -217,11 +215,6 @@ class Seller:
         if self._policy.leaves_to_broker() and self._ledger.count(State.HELD):
             self._ledger.fire(task.id, Trigger.REFUSE, refusal=_OUT_OF_TIME, hopeless=False)
             return None
-        if len(refusals) >= _MOST_DECLINES and task.due_s < math.inf:
-            worst = max(refusals.values(), key=lambda each: each.miss)
-            refusals |= {uav: worst for uav in self._eligible(task) if uav not in refusals}
-            self._leave(task, refusals, set(refusals))
-            return None
         bidders = [uav for uav in self._eligible(task) if uav not in refusals]
         likeliest, hopeless = bidders, set[str]()
         if len(bidders) > choices.ASK_ALL_UP_TO and self._policy.trades and not task.urgent:
@@ -334,7 +327,9 @@ class Seller:
     ) -> None:
         record, members = self._ledger.records[task.id], self._fleet.members
         unheard = (uav for uav in self._eligible(task) if uav not in heard)
-        if self._refusals_outdated:  # It stays in the queue.
+        # Carriers that give up their shares of a failed team have made no room for it.
+        regrouping = task.carriers > 1 and task.id in self._declines
+        if self._refusals_outdated and not regrouping:  # It stays in the queue.
             self._declines.pop(task.id, None)
         elif not any(choices.is_able(members[uav], task) for uav in unheard):
             refusal = choices.why_unserved(task, refusals, self._fleet)

@@ -83,7 +83,9 @@ class UavAgent:
     @property
     def working(self) -> bool:
         """It has something to fly or to sell, whether or not the coordinator knows."""
-        return (self.own.has_work or self.own.bound) and not self._policy.settings.plan_only
+        own, memory = self.own, self.own.memory
+        barred = self._booker.bar and memory.cargo and not (memory.held or memory.leg)
+        return (own.has_work or own.bound) and not (barred or self._policy.settings.plan_only)
 
     def snapshot(self) -> list[Record]:
         return [self._life, *self.own.snapshot()]

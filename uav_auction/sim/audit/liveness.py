@@ -11,6 +11,7 @@ from uav_auction.model.airframe import UavType
 from uav_auction.model.leg import Leg, Start
 from uav_auction.model.refusal import Reason, Refusal
 from uav_auction.model.result import Result
+from uav_auction.model.route import without
 from uav_auction.model.task import Task
 from uav_auction.model.trading import Busy, Terms
 from uav_auction.routing.router import Router
@@ -187,7 +188,8 @@ class Liveness:
             # For a while after a status has gone unanswered, a UAV keeps time in hand for repeats.
             busy = self._busy(uav, margin_s)
             terms = Terms(home=own.ends_at, busy=busy, hold_up_s=self._every_s / 2)
-            route = [s for s in memory.route if s.task or s.station or s.until_s > world.now_s]
+            rest = without(memory.route, {task.id})  # It may hold the task as it was.
+            route = [s for s in rest if s.task or s.station or s.until_s > world.now_s]
             plan = self._router(own.type, memory).insert(start, route, task, terms)
             if not isinstance(plan, Refusal) and self._is_clear(uav, plan.legs):
                 return uav
