@@ -69,11 +69,20 @@ def test_the_carriers_of_a_team_reserve_the_very_times_that_they_agreed():
 
 def test_a_run_ends_though_a_parcel_waits_aboard_for_a_pad_that_a_dead_uav_may_stand_on():
     (left,) = (each for each in run_schedule(2788)[0].unserved if each.task == "t1")
-    assert left.reason == "aboard" and "u1 is silent, and may stand on its drop-off" in left.detail
+    assert left.reason == "aboard"
+    assert "u1 is silent, and may stand on its drop-off" in left.detail
 
 
 def test_traffic_that_keeps_five_winners_from_an_order_does_not_speak_for_the_sixth():
     assert "t3" in run_schedule(2710)[0].last_answers
+
+
+def test_legs_that_are_granted_after_a_uav_has_found_itself_slower_are_not_flown():
+    assert "t1" in run_schedule(5689)[0].delivered
+
+
+def test_a_teams_promise_stays_broken_though_one_carrier_was_in_time():
+    assert "held up" in run_schedule(4665)[0].last_answers["t2"].broken
 
 
 def test_no_deal_drops_a_late_task_that_the_next_sale_would_put_back():

@@ -194,7 +194,8 @@ class Answers:
         last, expected = record.answers[-1], self._expected.get(record.task.id)
         landed = record.state is State.DELIVERED and record.located != Whereabouts.DELIVERED
         landed_s = expected.delivery_s if expected and landed else math.inf
-        if last.broken and landed_s <= (last.promised_s or 0.0) + LATE_S:
+        alone = record.task.carriers == 1  # One carrier's word does not clear the others.
+        if last.broken and alone and landed_s <= (last.promised_s or 0.0) + LATE_S:
             self._amend_last(record, broken="")
 
     def _wake_after(self, now_s: float, time_s: float) -> None:

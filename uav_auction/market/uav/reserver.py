@@ -67,6 +67,7 @@ class Reserver:
         self._options = options
         self._parts = timetable, options, footprint, policy
         self._asked: Itinerary | None = None
+        self._condition = own.memory.condition  # of the vehicle, as those legs assume it
         self._refused: Itinerary | None = None
         self._refusals = 0  # in a row
         self._since_s = self._refused_s = -math.inf  # the first of them, and the last
@@ -166,7 +167,7 @@ class Reserver:
             if now_s > self._refused_s + self._policy.settings.timing.round_s:
                 self._refusals = self._insisted = 0  # Whoever wanted that has given up.
         elif booker.is_granted(asked.number):
-            self._conclude(asked)
+            self._conclude(asked if self._condition == self._own.memory.condition else None)
         elif not booker.is_pending(asked.number):
             self._since_s = self._since_s if self._refusals else now_s
             self._asked, self._refused = None, asked
@@ -276,7 +277,7 @@ class Reserver:
                 pleads = self._insisted == 1 or any(
                     sky.conflicts(b, spare) for b in wanted if spare
                 )
-                self._asked = itinerary
+                self._asked, self._condition = itinerary, self._own.memory.condition
                 self._booker.ask(
                     now_s,
                     tuple(wanted),
