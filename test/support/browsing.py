@@ -34,6 +34,7 @@ def seek(page, time_s):
     page.locator("#time").evaluate(
         "(input, t) => { input.value = t; input.dispatchEvent(new Event('input')); }", time_s
     )
+    settle(page)
 
 
 def spot(page, at):

@@ -106,7 +106,7 @@ def test_one_round_shows_why_a_cheaper_and_sooner_uav_lost(tmp_path):
     options = PlanOptions(goals=Goals(workload_weight_j=50e3))
     simulate_recorded(day, tmp_path / "bag", options=options)
     text = run("explain", tmp_path / "bag", "--round", "2")
-    in_order(text, "sells second", "In kJ +energy +workload +price", "Awarded to far")
+    in_order(text, "sells second", "In kJ +energy +wait +workload .* price", "Awarded to far")
     assert re.search(r"near is [\d.]+ kJ cheaper and \d+ s sooner than far, but counts 100.0", text)
     assert "first" not in text
 
