@@ -73,6 +73,12 @@ def test_no_order_is_promised_a_pad_on_which_a_uav_will_be_off_duty():
     assert len(outcome.itineraries[1].legs) == 1
 
 
+def test_an_order_without_a_due_time_is_told_that_traffic_keeps_it_from_such_a_pad():
+    order = task("p", (0, 0), PAD, announce_s=700)
+    outcome = Rig(with_a_home_pad(order, off_duty=(OffDuty(600),))).finish()
+    assert [each.reason for each in outcome.unserved] == ["traffic"]
+
+
 def test_a_uav_goes_home_only_once_others_have_had_its_pad():
     orders = [task(f"p{n}", (0, 0), PAD, announce_s=5, ready_s=300 * n) for n in range(2)]
     outcome = Rig(with_a_home_pad(*(replace(t, due_s=t.ready_s + 140) for t in orders))).finish()

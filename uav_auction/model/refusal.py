@@ -23,6 +23,7 @@ class Reason(StrEnum):
     DUTY = "duty"
     MAX_ABOARD = "max_aboard"
     PICKUP_BY = "pickup_by"
+    TRAFFIC = "traffic"  # others have the air or a pad, and no due time is at stake
     DEADLINE = "deadline"
     DISPLACED = "displaced"
     METHOD = "method"  # a published method leaves it, though the rules may allow it

@@ -28,6 +28,7 @@ _FOR_WANT_OF_ROOM = (
     Reason.DUTY,
     Reason.MAX_ABOARD,
     Reason.PICKUP_BY,
+    Reason.TRAFFIC,
     Reason.DEADLINE,
 )
 

@@ -257,7 +257,7 @@ class Bidder:
             late_s = legs.delivery_s[legs.tasks.index(undue)] + terms.hold_up_s - by_s
             held_up_s = max(step.held_up_s for step in legs.steps)
         dated = any(stop.by_s < math.inf for stop in plan.route)
-        reason = Reason.DEADLINE if dated else Reason.BATTERY
+        reason = Reason.DEADLINE if dated else Reason.TRAFFIC
         return Refusal(reason, NO_WAY, max(late_s, 1.0)), held_up_s
 
     def _take(self, now_s: float, deed: Deed, plan: Plan) -> None:

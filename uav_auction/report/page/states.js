@@ -17,6 +17,7 @@ const REASONS = {
   battery: "too far for the battery",
   duty: "no UAV is on duty",
   max_aboard: "too long aboard",
+  traffic: "no way past other UAVs",
   pickup_by: "too late to pick up",
   deadline: "cannot be on time",
   displaced: "gave way to a higher order",
