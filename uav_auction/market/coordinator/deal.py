@@ -140,7 +140,10 @@ class Deal:
         gained = [task.id for task in sorted(self._gained(), key=lambda task: -task.level)]
         detail = f"it made room for {', '.join(gained[:3])}; more UAVs could serve all"
         for task in self._dropped:
-            ledger.fire(task, Trigger.RELEASE, refusal=Refusal(Reason.DISPLACED, detail))
+            # A promise that was broken before keeps its cause.
+            broken = ledger.records[task].answered and ledger.records[task].promised_s == math.inf
+            why = None if broken else Refusal(Reason.DISPLACED, detail)
+            ledger.fire(task, Trigger.RELEASE, refusal=why)
         return list(self._granted)
 
     def _penalty_j(self, goals: Goals, *, after: bool) -> float:
