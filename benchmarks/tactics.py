@@ -24,6 +24,8 @@ TACTICS: tuple[tuple[str, Any, str, str], ...] = (
     ("trading", Policy, "trades", "hubs, three parcels"),
     ("trading", Policy, "trades", "rush"),
     ("the price of flight time", forecast, "_TOP", "rush"),
+    ("the price of a low charge", Policy, "empty_markup", "rush"),
+    ("the price of a low charge", Policy, "empty_markup", "sky, one charger"),
     ("the price of waiting", Policy, "prices_waiting", "hubs"),
     ("readiness", Policy, "ready_until_s", "hubs"),
     ("following the demand", Idling, "follows_demand", "hubs"),

@@ -55,4 +55,4 @@ tasks:
   # Urgent: a drone auctions each, and the soonest wins.
   - {id: blood, pickup: {lat: 47.0117, lon: 3.5895}, dropoff: {lat: 46.9829, lon: 3.5777}, payload_kg: 0.8, urgent: true, announce_s: 700, due_s: 1700}
   - {id: biopsy, pickup: {lat: 46.9829, lon: 3.5777}, dropoff: {lat: 46.9919, lon: 3.6289}, payload_kg: 0.3, urgent: true, announce_s: 2000, due_s: 3000}
-  - {id: antivenom, pickup: {lat: 46.9919, lon: 3.6289}, dropoff: {lat: 47.0117, lon: 3.5895}, payload_kg: 1.2, urgent: true, announce_s: 3400, due_s: 4400}
+  - {id: antivenom, pickup: {lat: 46.9919, lon: 3.6289}, dropoff: {lat: 47.0117, lon: 3.5895}, payload_kg: 1.2, urgent: true, announce_s: 3400, due_s: 4900}

@@ -103,6 +103,14 @@ def test_a_full_fleet_flies_faster_and_serves_more(monkeypatch):
     assert priced.delivered > uav_auction.simulate(rush).summary.delivered
 
 
+@pytest.mark.parametrize(("full_charge_s", "winner"), [(1800, "full"), (0, "low")])
+def test_a_full_uav_flies_while_a_nearer_one_gains_charge(full_charge_s, winner):
+    fleet = [uav("low", (0, 0), charge=0.5), uav("full", (-100, 0))]
+    orders = [task("p", (0, 0), (1000, 0), announce_s=1), task("q", announce_s=9e3, payload_kg=99)]
+    hubs = [station("s", (1000, 0), full_charge_s)]
+    assert carriers(Rig(scenario(fleet, orders, hubs)).finish())["p"] == winner
+
+
 def test_a_wait_weight_buys_time_with_energy():
     calm = day(4, 12, 3, hours=2, notice_s=3000)
     waits_s, energies_j = [], []

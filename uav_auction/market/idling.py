@@ -26,7 +26,7 @@ _PULL = 1.2  # metres flown idle that a metre less to the next pick-up is worth
 _MOVE = 0.1  # A move between stations must gain this share of its length.
 _QUEUE_S = 250.0  # the longest queue for a charger that still counts against a station
 _DETOUR = 0.3  # joules of detour that a joule charged in spare time is worth
-_ROOM_S = 300.0  # of its slack is left for the stops that a fuller load would add
+_ROOM_S = 200.0  # of its slack is left for the stops that a fuller load would add
 _SHARED = 0.3  # of a trip's energy is what one more parcel on it saves
 _IN_RANGE = 0.9  # of the radio's range, for a UAV that must find its own place to wait
 

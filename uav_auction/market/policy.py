@@ -62,6 +62,7 @@ class Policy:
     answers_orders = True  # once, and for good; if not, an urgent task displaces others freely
     keeps_time_in_hand = True  # for traffic, and for slow answers
     prices_waiting = True  # of orders that came unforeseen
+    empty_markup = 0.5  # on the energy in the bid of a UAV whose battery is empty
     idling: Callable[..., Idling] = Idling  # where a UAV waits, and when it charges meanwhile
 
     def __init__(self, scenario: Scenario, settings: MarketSettings) -> None:
@@ -192,6 +193,11 @@ class Policy:
             homing=bool(outlook.demand) and now_s < self.ready_until_s,
             busy=busy,
         )
+
+    def markup(self, charge: float, terms: Terms) -> float:
+        """A full UAV that waits gains nothing, and a low one gains charge for the next peak."""
+        charges = terms.homing and any(each.full_charge_s for each in self.scenario.stations)
+        return self.empty_markup * (1 - charge) * charges
 
     def crowded(self, terms: Terms, outlook: Outlook) -> Terms:
         """Those under which a route may take on more."""

@@ -23,7 +23,13 @@ def parts_of(bid: Bid) -> dict[str, float]:
 
 
 def surcharges(
-    task: Task, plan: Plan, before: Plan, terms: Terms, goals: Goals, load: tuple[int, float]
+    task: Task,
+    plan: Plan,
+    before: Plan,
+    terms: Terms,
+    goals: Goals,
+    load: tuple[int, float],
+    low_j: float,
 ) -> tuple[PricePart, ...]:
     """What the market's price adds to the energy. `load` is the workload and the makespan."""
     waits_j = dict(_waits_j(plan, terms))
@@ -36,6 +42,7 @@ def surcharges(
     }
     future_j = plan.cost_j - before.cost_j - plan.energy_j + before.energy_j
     parts["position"] = future_j - sum(parts.values())  # the flight to a station afterwards
+    parts["low charge"] = low_j
     parts["workload"] = goals.penalty_j([load[0] + 1], 0.0) - goals.penalty_j([load[0]], 0.0)
     parts["makespan"] = goals.penalty_j([], max(plan.end_s - load[1], 0.0))
     return tuple(PricePart(name, j) for name, j in parts.items() if abs(j) >= _ROUNDING_J)

@@ -117,14 +117,16 @@ def test_every_part_of_the_markets_price_is_named(ready):
     parcels = [
         task(f"p{n}", (0, 400 * n), (3000, 0), announce_s=20.0 + n, due_s=9e3) for n in range(8)
     ]
-    day = scenario([uav("a"), uav("b")], parcels, [station("hub")], readiness=ready)
+    day = scenario(
+        [uav("a"), uav("b")], parcels, [station("hub", full_charge_s=60)], readiness=ready
+    )
     log = RoundLog()
     options = PlanOptions(goals=Goals(1e3, 5.0, 20.0))
     simulate(day, options=options, prepare=lambda world: world.packet_observers.append(log.add))
     names = {n for each in log.rounds.values() for bid in each.answers.values() for n in bid.parts}
     assert names == {
         *("energy", "wait", "delay to others", "workload", "makespan"),
-        *["flight time", "position"] * ready,
+        *["flight time", "position", "low charge"] * ready,
     }
 
 

@@ -129,8 +129,9 @@ class Bidder:
                 del self._urgent_bids[next(iter(self._urgent_bids))]
             return Bid(announce.round, found.urgent_s, added_j, delivery_s=delivery_s, late=late)
         workload = own.memory.finished + len(own.memory.cargo) + len(own.memory.held)
-        future_j = plan.cost_j - before.cost_j - added_j
-        start = self._timetable.start(now_s)
+        start, policy = self._timetable.start(now_s), self._policy
+        low_j = added_j * policy.markup(start.battery_j / own.uav.type.battery_j, terms)
+        future_j = plan.cost_j - before.cost_j - added_j + low_j
         offer = Offer(
             *(task, added_j, delivery_s, plan.end_s, workload, announce.makespan_s, future_j),
             *(now_s, own.uav, start.at, start.battery_j, before.route),
@@ -141,9 +142,8 @@ class Bidder:
         if canvass:
             lift_s = next(leg.start_s for leg in plan.legs if task.id in leg.tasks)
         goals, load = self._policy.settings.options.goals, (workload, announce.makespan_s)
-        policy = self._policy
         named = not (policy.has_own_price or (policy.trades and policy.settings.unwatched))
-        parts = surcharges(task, plan, before, terms, goals, load) if named else ()
+        parts = surcharges(task, plan, before, terms, goals, load, low_j) if named else ()
         narrow = self._is_narrow(now_s, terms)
         return Bid(
             announce.round,
