@@ -7,13 +7,16 @@ import pytest
 from support.rig import C, Rig, carriers, reasons
 from support.scenarios import HEAVY, scenario, task, uav
 
+import uav_auction
 from uav_auction.market import messages as m
 from uav_auction.market.events import Located, Submitted, Whereabouts, Withdrawn
+from uav_auction.market.policy import Policy
 from uav_auction.model.airframe import EnergySettings
 from uav_auction.model.faults import Crash, Faults, LinkQuality, LinkSettings, Partition
 from uav_auction.model.geometry import Point
 from uav_auction.model.rules import Rules
 from uav_auction.model.separation import Separation
+from uav_auction.study.presets import generate
 
 PAIR = [uav("a"), uav("b", (-1500, 0))]
 DUE = task("p", ready_s=600, due_s=900)
@@ -244,6 +247,15 @@ def test_a_higher_level_breaks_as_few_promises_as_it_can(level):
     outcome = Rig(scenario(fleet, [*promised, slot("high", 0, announce_s=20, **level)])).finish()
     assert reasons(outcome) == {"alone": "displaced"}
     assert [answer.broken for answer in outcome.broken_promises] == ["it made room for high"]
+
+
+def test_a_task_whose_promise_is_already_broken_is_not_called_displaced(monkeypatch):
+    monkeypatch.setattr(Policy, "books_ahead", False)  # Scarce chargers then break many.
+    day = generate("sky", 0, uavs=6, tasks=100, stations=1)
+    day = replace(day, stations=(replace(day.stations[0], chargers=1),))
+    outcome = uav_auction.simulate(day)
+    assert outcome.broken_promises
+    assert "displaced" not in reasons(outcome).values()
 
 
 def test_it_breaks_the_lowest_ones():
