@@ -81,6 +81,14 @@ def test_legs_that_are_granted_after_a_uav_has_found_itself_slower_are_not_flown
     assert "t1" in run_schedule(5689)[0].delivered
 
 
+def test_legs_that_are_granted_after_airspace_was_closed_are_not_flown():
+    assert run_schedule(7633)[0].added_zones
+
+
+def test_an_order_that_displaced_another_may_be_amended_to_a_lower_level():
+    assert "made room for t6" in run_schedule(7192, standby=True)[0].last_answers["t4"].broken
+
+
 def test_a_teams_promise_stays_broken_though_one_carrier_was_in_time():
     assert "held up" in run_schedule(4665)[0].last_answers["t2"].broken
 

@@ -94,7 +94,8 @@ class Answers:
         outdated = answer.broken and task.id in self._changed  # It may have been amended since.
         if promised_s > task.due_s + self._slack_s and not (self._may_be_late or outdated):
             yield _breaks(task, f"{promised}, after due_s, {task.due_s:,.2f} s")
-        if reason is Reason.DISPLACED and task.level >= self._top_level:
+        lowered = any(name != task.id for name in self._changed)  # One may have been higher then.
+        if reason is Reason.DISPLACED and task.level >= self._top_level and not lowered:
             yield _breaks(task, f"{promised} and displaced, but no order has a higher level")
         if answer.broken or reason in _CAUSES or not self._is_broken(answer, self._slack_s):
             return

@@ -18,7 +18,7 @@ SPARE_M = 0.05
 SPARE_S = 0.05
 CLEAR_S = 1e-3  # A take-off this far outside a forbidden span is clear, however it is rounded.
 
-_REMEMBERED = 1024
+_REMEMBERED = 4  # skies, and their bookings
 _QUESTION = struct.Struct("9d")
 
 
@@ -45,6 +45,8 @@ class Encounters:
         )
         self._uavs: dict[str, int] = {}
         self._packed: dict[int, tuple[object, bytes]] = {}  # by identity, with what must live on
+        self._skies: dict[int, tuple[object, bytes]] = {}  # likewise
+        self._largest = 0
 
     def conflicts(self, ours: Booking, others: tuple[Booking, ...]) -> list[Booking]:
         found = self._ask(_library().sky_conflicts, ours, others, ours.start_s, ours.start_s)
@@ -62,16 +64,19 @@ class Encounters:
     def _ask(
         self, function: Any, ours: Booking, others: tuple[Booking, ...], *between_s: float
     ) -> list[float]:
-        if len(self._packed) > _REMEMBERED:
-            self._packed = {}
-        if (known := self._packed.get(id(others))) is None:
-            known = self._packed[id(others)] = others, self._all(others)
+        if (known := self._skies.get(id(others))) is None:
+            if len(self._skies) >= _REMEMBERED:
+                del self._skies[next(iter(self._skies))]
+            known = self._skies[id(others)] = others, self._all(others)
         question = _QUESTION.pack(*self._rule, *between_s)
         answer = function(question, self._pack(ours), known[1], len(others))
         words: list[float] = answer[1 : int(answer[0])]
         return words
 
     def _all(self, bookings: Sequence[Booking]) -> bytes:
+        self._largest = max(self._largest, len(bookings))
+        if len(self._packed) > _REMEMBERED * self._largest:
+            self._packed = {}
         packed = self._packed
         for each in bookings:
             if id(each) not in packed:

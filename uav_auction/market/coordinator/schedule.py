@@ -241,11 +241,8 @@ class TrafficSchedule:
                 shared = self._sky.conflicts(stand, others)
                 others = [b for b in others if not (b.uav in beside and b in shared)]
         charges = (*chain(*self._charges.values()), *queued) if wanted[0].station else ()
-        return [
-            other
-            for b in wanted
-            for other in self._sky.conflicts(b, charges if b.station else others)
-        ]
+        aloft = tuple(others)  # once, as the sky remembers it by its identity
+        return [o for b in wanted for o in self._sky.conflicts(b, charges if b.station else aloft)]
 
     def _ahead_of(self, now_s: float, holding: Holding) -> Iterator[Booking]:
         """The pads and the needed charges that others have been refused, and are to get first."""

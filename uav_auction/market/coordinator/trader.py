@@ -229,7 +229,7 @@ class Trader:
     def _as_of(self, now_s: float, status: Status, *, needy: bool) -> PublishedRoute:
         """From where it stands by now, at today's prices, and with the chargers left to it.
 
-        If an order is `needy`, time in hand is no reason to leave it out.
+        If an order is `needy`, time in hand is no reason to leave it out, until deals fail for it.
         """
         route, policy, fleet = status.route, self._policy, self._fleet
         start = route.start
@@ -241,9 +241,10 @@ class Trader:
         busy = policy.busy(route.uav, fleet.charges, status.closed)
         terms = policy.priced(route.terms, now_s, fleet.outlook, busy)
         if needy and terms.margin_j:
-            terms = replace(
-                terms, hold_up_s=min(terms.hold_up_s, route.least_hold_up_s), margin_j=0.0
-            )
+            share = self._failures / (_ATTEMPTS - 1)
+            least_s = min(terms.hold_up_s, route.least_hold_up_s)
+            hold_up_s = least_s + share * (terms.hold_up_s - least_s)
+            terms = replace(terms, hold_up_s=hold_up_s, margin_j=share * terms.margin_j)
         return replace(route, start=start, terms=policy.crowded(terms, fleet.outlook))
 
     def _latest_statuses(self) -> dict[str, Status]:

@@ -13,7 +13,7 @@ from collections.abc import Sequence
 from typing import NamedTuple
 
 from uav_auction.market.booking_messages import Holding
-from uav_auction.market.plans import Plan
+from uav_auction.market.plans import Plan, Routing
 from uav_auction.market.policy import Policy
 from uav_auction.market.uav import planner
 from uav_auction.market.uav.booker import Booker
@@ -67,7 +67,7 @@ class Reserver:
         self._options = options
         self._parts = timetable, options, footprint, policy
         self._asked: Itinerary | None = None
-        self._condition = own.memory.condition  # of the vehicle, as those legs assume it
+        self._routing: Routing | None = None  # of those legs; it changes with vehicle and airspace
         self._refused: Itinerary | None = None
         self._refusals = 0  # in a row
         self._since_s = self._refused_s = -math.inf  # the first of them, and the last
@@ -167,7 +167,7 @@ class Reserver:
             if now_s > self._refused_s + self._policy.settings.timing.round_s:
                 self._refusals = self._insisted = 0  # Whoever wanted that has given up.
         elif booker.is_granted(asked.number):
-            self._conclude(asked if self._condition == self._own.memory.condition else None)
+            self._conclude(asked if self._routing is self._timetable.routing else None)
         elif not booker.is_pending(asked.number):
             self._since_s = self._since_s if self._refusals else now_s
             self._asked, self._refused = None, asked
@@ -265,6 +265,8 @@ class Reserver:
         return [replace(b, spare=False) if stubborn else b for b in known if b.uav != me]
 
     def _ask(self, now_s: float, itinerary: Itinerary | None, purpose: Purpose) -> bool | None:
+        if itinerary is not self._refused:
+            self._routing = self._timetable.routing
         if itinerary:
             itinerary = replace(itinerary, number=self._booker.next_number, deal=purpose.deal)
             charges = [step.leg for step in itinerary.steps if step.leg.station]
@@ -277,7 +279,7 @@ class Reserver:
                 pleads = self._insisted == 1 or any(
                     sky.conflicts(b, spare) for b in wanted if spare
                 )
-                self._asked, self._condition = itinerary, self._own.memory.condition
+                self._asked = itinerary
                 self._booker.ask(
                     now_s,
                     tuple(wanted),

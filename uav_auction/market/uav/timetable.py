@@ -24,7 +24,7 @@ from uav_auction.model.value import replace
 from uav_auction.routing.router import Router
 
 _URGENT_W = 1e4  # A second of an urgent task's wait is worth more than any speed costs.
-_HOLD_UPS = 4  # the most buffers that it keeps for each flight; to let one UAV pass takes two
+_HOLD_UPS = 2  # buffers that it keeps for each flight, which let one UAV pass
 _LOST_ANSWERS = 3  # likewise, on a link that loses messages
 _MARGIN = 0.02  # of its battery: a few flights at a higher level
 _CHARGE_SHARE = 0.25  # Missing charge counts this much as backlog: it can wait for a quiet spell.
@@ -174,14 +174,14 @@ class Timetable:
     def in_hand(self, terms: Terms) -> Terms:
         """With time and charge for the traffic that it may yet meet."""
         policy, own = self._policy, self._own
-        others = len({own.uav.id, *(uav.id for uav in policy.scenario.uavs)}) - 1
+        others = any(uav.id != own.uav.id for uav in policy.scenario.uavs)
         if (
             not (others and (rule := policy.sky.rule) and policy.keeps_time_in_hand)
             or terms.margin_j
         ):
             return terms
         late_s = own.memory.condition.leeway.late_s / 2  # on average
-        hold_up_s = terms.hold_up_s + min((others + 3) / 2, _HOLD_UPS) * (rule.buffer_s + late_s)
+        hold_up_s = terms.hold_up_s + _HOLD_UPS * (rule.buffer_s + late_s)
         return replace(terms, hold_up_s=hold_up_s, margin_j=_MARGIN * own.uav.type.battery_j)
 
     def situation(self, now_s: float) -> Situation:

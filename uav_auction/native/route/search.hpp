@@ -160,7 +160,41 @@ class Search {
         return go_back();
       }
     }
-    insert_unserved(), begin_here();
+    insert_unserved();
+    for (auto left = plan_.tours.size(); left && plan_.score().loss > best.score.loss; --left) {
+      const int uav = bereft();
+      if (uav < 0) break;
+      if (!restore(uav)) return go_back();
+      insert_unserved();
+    }
+    begin_here();
+  }
+
+  // A UAV whose best route serves a task that now has no place, or -1.
+  int bereft() const {
+    const auto is_lost = [&](int id) {
+      return plan_.is_movable(plan_.job_of(id)) && plan_.holder[plan_.job_of(id)] == kNobody;
+    };
+    for (int uav = 0; uav < int(best.routes.size()); ++uav) {
+      if (std::any_of(best.routes[uav].begin(), best.routes[uav].end(), is_lost)) return uav;
+    }
+    return -1;
+  }
+
+  // Its best route, so that one wrong guess does not cost what the other routes have gained.
+  bool restore(int uav) {
+    const Route& own = best.routes[uav];
+    const auto is_its = [&](int id) {
+      const auto same = [&](int other) { return plan_.job_of(other) == plan_.job_of(id); };
+      return plan_.is_movable(plan_.job_of(id)) && std::any_of(own.begin(), own.end(), same);
+    };
+    for (int other = 0; other < int(plan_.tours.size()); ++other) {
+      Route rest = plan_.tours[other].route;
+      rest.erase(std::remove_if(rest.begin(), rest.end(), is_its), rest.end());
+      if (other != uav && rest != plan_.tours[other].route && !plan_.adopt(other, rest))
+        return false;
+    }
+    return plan_.set(uav, own, best.verdicts[uav]), true;
   }
 
   void go_back() {
