@@ -4,7 +4,7 @@ from functools import cache
 from typing import Any
 from unittest.mock import patch
 
-from benchmarks.live_day import Run, batch, fly, foreseen, row, with_one_charger
+from benchmarks.live_day import Run, batch, fly, row, with_one_charger
 from benchmarks.shared_trips import with_room
 from uav_auction.market.coordinator import forecast
 from uav_auction.market.idling import Idling
@@ -15,8 +15,7 @@ DAYS = {
     "hubs": lambda: generate("hubs", 21),
     "rush": lambda: generate("rush", 21),
     "sky, one charger": lambda: with_one_charger(generate("sky", 21)),
-    "sky, ordered at time 0": lambda: foreseen(generate("sky", 21, uavs=9, tasks=150, stations=2)),
-    "a batch": lambda: batch("due", 200),
+    "a batch": lambda: batch("due", 400),
     "hubs, three parcels": lambda: with_room(generate("hubs", 21), 3),
 }
 # Each is turned off by setting one attribute to nothing.
@@ -32,7 +31,6 @@ TACTICS: tuple[tuple[str, Any, str, str], ...] = (
     ("waiting for a fuller load", Idling, "waits_for_load", "hubs, three parcels"),
     ("reserving", Policy, "books_ahead", "sky, one charger"),
     ("time in hand", Policy, "keeps_time_in_hand", "a batch"),
-    ("pricing a day ordered ahead", forecast, "_AHEAD", "sky, ordered at time 0"),
     ("the recharge auction", Policy, "auctions_chargers", "sky, one charger"),
     ("topping up", Idling, "tops_up", "sky, one charger"),
 )

@@ -15,7 +15,7 @@ _PRIOR = 0.5  # orders supposed at all stations together, before any has come
 _LONGEST_NOTICE_S = 3600.0
 _CALM, _FULL = 0.35, 0.75  # the fleet's mean backlog, as a share of the notice that orders give
 # Prices, in a UAV's cruising power. Above the top, recharging takes the time that speed saves.
-_TOP, _AHEAD = 1.7, 0.5
+_TOP = 1.7
 _WAIT = 0.2
 _STEPS = 8
 _LIVE = 1 / 3  # With fewer of the recent orders unforeseen, the work is a batch, and time is free.
@@ -59,10 +59,8 @@ class Forecast:
         """`statuses` are those of the UAVs in service."""
         statuses = list(statuses)
         booked, self._booked = self._booked, []
-        if booked and fmean(booked) >= _LIVE:
-            # A live day, ordered ahead. Slow flights and late charges would be reserved for its
-            # calm hours, and leave no room for its peaks.
-            return Outlook(_AHEAD * self._cruise_w, _WAIT * self._cruise_w)
+        if booked and fmean(booked) >= _LIVE:  # A live day, ordered ahead, is no batch.
+            return Outlook(wait_price_w=_WAIT * self._cruise_w)
         batch = self._unforeseen < _LIVE * (self._foreseen + self._unforeseen)
         if now_s >= self._until_s or batch or not statuses:
             return Outlook()
