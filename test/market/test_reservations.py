@@ -11,7 +11,7 @@ import uav_auction
 from uav_auction.market import booking_messages as b
 from uav_auction.market.coordinator.crowding import Crowding
 from uav_auction.market.uav.clearing import Clearing
-from uav_auction.model.faults import Faults, Wear
+from uav_auction.model.faults import Crash, Faults, Wear
 from uav_auction.model.rules import Rules
 from uav_auction.model.separation import Separation
 from uav_auction.study.presets import generate
@@ -26,6 +26,20 @@ def sky(fleet, tasks, **fields):
 
 def carry(outcome, name):
     return next(leg for each in outcome.itineraries for leg in each.legs if name in leg.tasks)
+
+
+def test_a_run_ends_though_a_parcel_waits_aboard_for_a_pad_that_a_dead_uav_may_stand_on():
+    van = uav("van", (-3000, 0), replace(HEAVY, max_parcels=2))
+    orders = [
+        task("own", (500, 900), PAD, due_s=100),
+        task("near", (-3000, 0), (-1500, 0), payload_kg=1.2, due_s=400),
+        task("far", (-3000, 0), PAD, payload_kg=1.2, due_s=700),
+    ]
+    death = Faults(crashes=(Crash("a", 30),))
+    outcome = Rig(sky([uav("a", (500, 900)), van], orders, faults=death)).finish()
+    left = outcome.unserved[-1]
+    assert (left.task, left.reason) == ("far", "aboard")
+    assert "a is silent, and may stand on its drop-off" in left.detail
 
 
 def crossing(first_due_s):

@@ -67,12 +67,6 @@ def test_the_carriers_of_a_team_reserve_the_very_times_that_they_agreed():
     assert "t2" in run_schedule(491)[0].delivered
 
 
-def test_a_run_ends_though_a_parcel_waits_aboard_for_a_pad_that_a_dead_uav_may_stand_on():
-    (left,) = (each for each in run_schedule(2788)[0].unserved if each.task == "t1")
-    assert left.reason == "aboard"
-    assert "u1 is silent, and may stand on its drop-off" in left.detail
-
-
 def test_traffic_that_keeps_five_winners_from_an_order_does_not_speak_for_the_sixth():
     assert "t3" in run_schedule(2710)[0].last_answers
 

@@ -175,7 +175,7 @@ def test_every_deal_under_overload_is_strictly_better_and_keeps_every_promise():
         case = crowd(30, uavs=2, seed=seed, due_s=(600, 3000))
         problem = traded(case, problem_of(case, effort=0))
         held = tuple(each.id for route in problem.routes for each in route.tasks)
-        if changes := search(case, replace(problem, effort=0.05, promised=held)):
+        if changes := search(case, replace(problem, effort=0.3, promised=held)):
             deals += 1
             assert score(case, found := after(problem, changes)) < score(case, problem)
             assert set(found.unsold) <= set(problem.unsold)

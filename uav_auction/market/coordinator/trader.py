@@ -241,7 +241,7 @@ class Trader:
         busy = policy.busy(route.uav, fleet.charges, status.closed)
         terms = policy.priced(route.terms, now_s, fleet.outlook, busy)
         if needy and terms.margin_j:
-            share = self._failures / (_ATTEMPTS - 1)
+            share = 0.0 if self._amendments.waiting else self._failures / (_ATTEMPTS - 1)
             least_s = min(terms.hold_up_s, route.least_hold_up_s)
             hold_up_s = least_s + share * (terms.hold_up_s - least_s)
             terms = replace(terms, hold_up_s=hold_up_s, margin_j=share * terms.margin_j)
