@@ -68,14 +68,15 @@ def batch(family: str, tasks: int) -> Scenario:
     return replace(generated.generate(family, 21, tasks, tasks // 10), separation=Separation())
 
 
-def shared_days() -> Iterator[tuple[Scenario, str]]:
+def shared_days(names: str = "*") -> Iterator[tuple[Scenario, str]]:
     """Each with the reference dispatcher's figures, where there are any."""
     if "UAV_AUCTION_SHARED" not in os.environ:
         print("Skipped: UAV_AUCTION_SHARED does not name the folder of reference data.")
         return
     shared = Path(os.environ["UAV_AUCTION_SHARED"])
     reference = json.loads((shared / "days" / "dispatcher.json").read_text("utf-8"))
-    for path in (*sorted(shared.glob("days/*.yaml")), shared / "data/grubhub/scenario.yaml"):
+    grubhub = [shared / "data/grubhub/scenario.yaml"] * (names == "*")
+    for path in (*sorted(shared.glob(f"days/{names}.yaml")), *grubhub):
         day, cells = uav_auction.load(path), ""
         if rival := reference.get(day.name):
             parcel_kj = rival["energy_j"] / rival["served"] / 1e3
@@ -130,7 +131,7 @@ def time_zero() -> None:
 def speed() -> None:
     """It also runs against an earlier release, if that comes first on PYTHONPATH."""
     row("Day", "Market", "CPU, s")
-    cases = {day.name: day for day, _ in shared_days() if day.name in ("sky-1", "sky-2")}
+    cases = {day.name: day for day, _ in shared_days("sky-*") if day.name in ("sky-1", "sky-2")}
     cases["100 UAVs"] = generate("sky", 1, uavs=100, tasks=1700, stations=16, side_m=14_000)
     for name, day in cases.items():
         row(name, run := fly(day), f"{run.cpu_s:.1f}")

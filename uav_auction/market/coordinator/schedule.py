@@ -51,7 +51,8 @@ class TrafficSchedule:
         self._charges: dict[str, tuple[Booking, ...]] = {}
         self._boxes: dict[str, _Box] = {}  # round all its flights and pads
         self._due_s: dict[str, float] = {}  # when a flight that is not reported over is overdue
-        self.crowding = Crowding(timing.hold_s)
+        opening = any(not task.announce_s for task in sky.scenario.tasks)
+        self.crowding = Crowding(timing.hold_s * opening)
         for holding in self.holdings.values():
             self._index(holding)
 
