@@ -143,4 +143,4 @@ def test_bids_allow_for_a_queue_only_once_most_flights_are_held_up():
         crowding.on_grant(2, 35)
     assert crowding.hold_up_s(2) == 40
     crowding.on_decline(3, 500)
-    assert [crowding.hold_up_s(at_s) for at_s in (3, 303, 2000)] == [500, 200, 0]
+    assert [crowding.hold_up_s(at_s) for at_s in (3, 423, 2000)] == [110, 80, 0]

@@ -10,6 +10,7 @@ from statistics import median
 _LATELY_S = 900.0
 _CHANCE = 10  # So many hold-ups in that time say nothing of the next flight.
 _STEP_S = 10.0
+_FLIGHTS = 3  # Bids allow it for each flight, so one queue counts as at most this many hold-ups.
 
 
 class Crowding:
@@ -34,7 +35,8 @@ class Crowding:
     def hold_up_s(self, now_s: float) -> float:
         if self._seen and self._seen[0][0] < now_s - _LATELY_S:
             self._update(now_s)
-        return _STEP_S * math.ceil(max(self._usual_s, self._queue_until_s - now_s) / _STEP_S)
+        queue_s = min(self._queue_until_s - now_s, _FLIGHTS * self._usual_s)
+        return _STEP_S * math.ceil(max(self._usual_s, queue_s) / _STEP_S)
 
     def _update(self, now_s: float) -> None:
         while self._seen and self._seen[0][0] < now_s - _LATELY_S:
