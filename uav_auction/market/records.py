@@ -77,6 +77,11 @@ class TaskRecord:
         return self.answered and self.answers[-1].promised_s is None
 
     @property
+    def given_up(self) -> bool:
+        """It has had its answer, and no promise stands: it was refused, or that was broken."""
+        return self.answered and self.promised_s == math.inf
+
+    @property
     def blockage(self) -> Refusal | None:
         """Why the UAV that has it aboard cannot go on."""
         blocked = self.refusal and self.refusal.reason is Reason.BLOCKED

@@ -287,7 +287,8 @@ class Coordinator:
         self.restrictions.on_status(now_s, uav, status.roster)
         if self._policy.sky.shared:
             self.traffic.on_status(now_s, uav, status)
-            self._note_blockage(uav, status)
+            if status.cargo:
+                self._note_blockage(uav, status)
         if fleet.retire_rosters():  # A newcomer may have been waiting for that.
             self._eased = True
         self._trader.on_status(uav, status)
@@ -299,9 +300,9 @@ class Coordinator:
     def _note_blockage(self, uav: str, status: m.Status) -> None:
         """Parcels cannot be given back, so they wait aboard for a pad that is blocked."""
         goal = next((stop.task for stop in status.route.stops if stop.task), None)
-        waits = goal and status.waiting and not status.held
+        waits = status.waiting and not status.held
         why = self.traffic.obstacle(goal, lifted=True) if goal and waits else None
-        for record in self.ledger.held_by(uav) if status.cargo else ():
+        for record in self.ledger.held_by(uav):
             if record.state is State.ABOARD and record.blockage != why:
                 self.ledger.revise(record.task.id, refusal=why)
 
@@ -371,9 +372,8 @@ class Coordinator:
             self._worked_s = now_s
         fleet.set_lull(now_s, now_s > self._worked_s + timing.lull_s)
         due = self.ledger.count(State.QUEUED) or now_s >= self._looked_s + timing.heartbeat_s
-        if opens or (
-            not fleet.hold and now_s > self._looked_s and due
-        ):  # One set of prices a sale.
+        # A sale has one set of prices.
+        if opens or (not fleet.hold and now_s > self._looked_s and due):
             self._looked_s = now_s if fleet.outlook.wait_price_w else self._looked_s
             statuses = (fleet.members[uav].status for uav in fleet.available())
             outlook = self._forecast.outlook(now_s, filter(None, statuses))

@@ -119,7 +119,7 @@ class Answers:
         """Says what there is to say. False if that must wait for the broker."""
         task, state = record.task, record.state
         if state is State.UNSERVED and selling and not record.hopeless:
-            return record.answered and record.promised_s == math.inf  # Nothing is left to say.
+            return record.given_up  # Nothing is left to say.
         if state is State.CANCELLED or record.cancelling:
             pass
         elif now_s < task.announce_s:

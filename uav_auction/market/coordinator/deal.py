@@ -141,8 +141,7 @@ class Deal:
         detail = f"it made room for {', '.join(gained[:3])}; more UAVs could serve all"
         for task in self._dropped:
             # A promise that was broken before keeps its cause.
-            broken = ledger.records[task].answered and ledger.records[task].promised_s == math.inf
-            why = None if broken else Refusal(Reason.DISPLACED, detail)
+            why = None if ledger.records[task].given_up else Refusal(Reason.DISPLACED, detail)
             ledger.fire(task, Trigger.RELEASE, refusal=why)
         return list(self._granted)
 

@@ -128,7 +128,7 @@ class Seller:
             if record.awaited or not (overdue or final):
                 if fleet_changed or not (record.hopeless or overdue):
                     self._ledger.fire(record.task.id, Trigger.REOFFER)
-            elif not self._policy.promises or (record.answered and record.promised_s == math.inf):
+            elif not self._policy.promises or record.given_up:
                 self._ledger.shelve(record.task.id)
 
     def advance(self, now_s: float, *, may_open: bool) -> None:
